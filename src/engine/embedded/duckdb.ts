@@ -1,0 +1,139 @@
+import { rm } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
+import { messageOf, storageError } from "../../errors.js";
+import { replaceFile } from "../../storage/local.js";
+import { isLocal } from "../../storage/location.js";
+import { duckdbSql as sql } from "../dialect.js";
+import { type Engine, type FileFormat, QueryError, type Row } from "../engine.js";
+import type { EngineSettings } from "../open.js";
+import type { Workspace } from "../workspace.js";
+import { columnTypeOf, toValue } from "./values.js";
+import { readDoubles, registerScorer } from "./vectors.js";
+
+const COPY_OPTIONS: Record<FileFormat, string> = {
+  parquet: "FORMAT parquet, COMPRESSION snappy",
+  csv: "FORMAT csv, HEADER true",
+  jsonl: "FORMAT json",
+};
+
+const DISK_FAILURE = /No space left|Disk quota|File too large|Could not write|Permission denied|Read-only file system/;
+
+/** The embedded engine. Each statement has its own connection, so statements can run side by side. */
+export async function openDuckDB(settings: EngineSettings, host: Omit<Workspace, "engine">): Promise<Engine> {
+  const { signal, scratch, storage } = host;
+  const instance = await DuckDBInstance.create(":memory:", {
+    autoinstall_known_extensions: "false",
+    autoload_known_extensions: "false",
+    temp_directory: join(scratch, "spill"),
+    ...(settings.threads ? { threads: String(settings.threads) } : {}),
+  });
+  const connections = new Set<DuckDBConnection>();
+  const interrupt = (): void => {
+    for (const connection of connections) connection.interrupt();
+  };
+  signal.addEventListener("abort", interrupt);
+  let serial = 0;
+
+  async function connect(): Promise<DuckDBConnection> {
+    const connection = await instance.connect();
+    connections.add(connection);
+    return connection;
+  }
+
+  function release(connection: DuckDBConnection): void {
+    connections.delete(connection);
+    connection.closeSync();
+  }
+
+  function translate(error: unknown): unknown {
+    if (signal.aborted) return signal.reason;
+    const message = messageOf(error);
+    if (/^IO Error/.test(message) && DISK_FAILURE.test(message)) {
+      return storageError(`${message.split("\n")[0]}. Check the folder's permissions and free space.`, error);
+    }
+    return new QueryError(message, { cause: error });
+  }
+
+  async function using<T>(action: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
+    const connection = await connect();
+    try {
+      signal.throwIfAborted();
+      return await action(connection);
+    } catch (error) {
+      throw translate(error);
+    } finally {
+      release(connection);
+    }
+  }
+
+  async function run(statement: string): Promise<void> {
+    await using((connection) => connection.run(statement));
+  }
+
+  return {
+    kind: "duckdb",
+    sql,
+    columns: (query) =>
+      using(async (connection) => {
+        const result = await connection.run(`SELECT * FROM (${query}\n) LIMIT 0`);
+        return result.columnNames().map((name, at) => ({ name, type: columnTypeOf(result.columnType(at)) }));
+      }),
+    rows: (query) => using(async (connection) => (await connection.runAndReadAll(query)).convertRowObjects(toValue)),
+    async *batches(query): AsyncIterable<Row[]> {
+      const connection = await connect();
+      try {
+        signal.throwIfAborted();
+        // A streamed result ends without a word when a late row fails, so the result is completed first.
+        yield* (await connection.run(query)).yieldConvertedRowObjects(toValue);
+      } catch (error) {
+        throw translate(error);
+      } finally {
+        release(connection);
+      }
+    },
+    numbers: (query) =>
+      using(async (connection) => {
+        const result = await connection.run(query);
+        const columns = result.columnNames().map(() => new Float64Array(result.rowCount));
+        for (let index = 0, row = 0; index < result.chunkCount; index++) {
+          const { chunk, rowCount } = result.getChunk(index);
+          for (const [at, column] of columns.entries()) column.set(readDoubles(chunk, at, rowCount), row);
+          row += rowCount;
+        }
+        return columns;
+      }),
+    async view(name, query) {
+      await run(`CREATE OR REPLACE VIEW ${sql.identifier(name)} AS ${query}`);
+      return sql.identifier(name);
+    },
+    async materialize(query) {
+      const name = `citybike_kept_${serial++}`;
+      await run(`CREATE TABLE ${name} AS ${query}`);
+      return name;
+    },
+    async score(query, inputs, scorer) {
+      const name = `citybike_score_${serial++}`;
+      await using(async (connection) => registerScorer(connection, name, inputs.length, scorer));
+      const outputs = scorer.outputs.map(
+        (output, at) => `nullif(${name}.o${at}, 'NaN'::DOUBLE) AS ${sql.identifier(output)}`,
+      );
+      const scored = `SELECT *, ${name}(${inputs.join(", ")}) AS ${name} FROM (${query})`;
+      return `SELECT * EXCLUDE (${name}), ${outputs.join(", ")} FROM (${scored})`;
+    },
+    async write(query, location, format) {
+      const copyTo = (path: string): Promise<void> =>
+        run(`COPY (${query}\n) TO ${sql.text(resolve(path))} (${COPY_OPTIONS[format]})`);
+      if (isLocal(location)) return replaceFile(location, copyTo);
+      const path = join(scratch, `upload-${serial++}`);
+      await copyTo(path);
+      await storage.upload(path, location);
+      await rm(path);
+    },
+    async close() {
+      signal.removeEventListener("abort", interrupt);
+      interrupt();
+      instance.closeSync();
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import {
+  DuckDBDecimalValue,
+  type DuckDBType,
+  DuckDBTypeId,
+  type DuckDBValueConverter,
+  JsonDuckDBValueConverter,
+} from "@duckdb/node-api";
+import type { ColumnType, Value } from "../engine.js";
+
+const NUMERIC = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL.*)$/;
+
+export function columnTypeOf(type: DuckDBType): ColumnType {
+  const name = type.alias ?? type.toString();
+  switch (type.typeId) {
+    case DuckDBTypeId.STRUCT: {
+      const fields = type.entryNames.map((field, at) => ({ name: field, type: columnTypeOf(type.entryTypes[at]) }));
+      return { name, kind: "struct", fields };
+    }
+    case DuckDBTypeId.LIST:
+    case DuckDBTypeId.ARRAY:
+      return { name, kind: "list", item: columnTypeOf(type.valueType) };
+    case DuckDBTypeId.VARCHAR:
+      return { name, kind: "text" };
+    case DuckDBTypeId.BOOLEAN:
+      return { name, kind: "boolean" };
+    default:
+      return { name, kind: NUMERIC.test(name) ? "number" : "other" };
+  }
+}
+
+/** A double holds any 15 significant digits. */
+const EXACT_DECIMALS = 10n ** 15n;
+
+/** As DuckDB's own JSON conversion, but a wide integer or a decimal stays a number where a double holds it. */
+export const toValue: DuckDBValueConverter<Value> = (value, type, converter) => {
+  if (typeof value === "bigint" && Number.isSafeInteger(Number(value))) return Number(value);
+  if (value instanceof DuckDBDecimalValue && value.value < EXACT_DECIMALS && value.value > -EXACT_DECIMALS) {
+    return Number(value.toString());
+  }
+  return JsonDuckDBValueConverter(value, type, converter);
+};

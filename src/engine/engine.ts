@@ -1,0 +1,57 @@
+import type { Dialect, EngineKind } from "./dialect.js";
+
+/** A column's type as the jobs need to know it. `name` is the engine's own name for the type. */
+export type ColumnType = { name: string } & (
+  | { kind: "number" | "text" | "boolean" | "other" }
+  | { kind: "struct"; fields: Column[] }
+  | { kind: "list"; item: ColumnType }
+);
+
+export interface Column {
+  name: string;
+  type: ColumnType;
+}
+
+/** A value that JSON can hold. Whole numbers and decimals that a double would round come as text, as do times. */
+export type Value = null | boolean | number | string | Value[] | { [name: string]: Value };
+
+export type Row = Record<string, Value>;
+
+export type FileFormat = "parquet" | "csv" | "jsonl";
+
+/** A function of numeric columns, written twice: on arrays for the embedded engine, and as SQL for a cluster. */
+export interface Scorer {
+  /** Names of the DOUBLE columns that it adds. */
+  outputs: string[];
+  /** One array an input, to one array an output. NaN stands for NULL both ways. */
+  apply(inputs: Float64Array[]): Float64Array[];
+  /** Projections to apply in order, each adding columns by name; together they define every output. */
+  steps(sql: Dialect, inputs: string[]): Record<string, string>[];
+}
+
+/** A statement that the engine refused or could not finish, with the engine's own message. */
+export class QueryError extends Error {
+  override readonly name = "QueryError";
+}
+
+/** Runs SQL over files. A `query` is a SELECT statement; a relation is whatever can follow FROM. */
+export interface Engine {
+  kind: EngineKind;
+  sql: Dialect;
+  columns(query: string): Promise<Column[]>;
+  /** The rows of a small result. */
+  rows(query: string): Promise<Row[]>;
+  /** The rows of a result of any size, in order. */
+  batches(query: string): AsyncIterable<Row[]>;
+  /** One array for each column, which must be DOUBLE. NULL becomes NaN. */
+  numbers(query: string): Promise<Float64Array[]>;
+  /** Names a query, and returns the name as a relation. */
+  view(name: string, query: string): Promise<string>;
+  /** Runs a query once and keeps its rows until `close`; returns them as a relation. */
+  materialize(query: string): Promise<string>;
+  /** A query with the columns of `query` and the scorer's outputs. `inputs` are DOUBLE expressions over `query`. */
+  score(query: string, inputs: string[], scorer: Scorer): Promise<string>;
+  /** Writes a result to any location: one file when embedded, a folder of parts on a cluster. */
+  write(query: string, location: string, format: FileFormat): Promise<void>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,42 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { type Context, completeContext } from "../context.js";
+import { messageOf, storageError } from "../errors.js";
+import { openStorage } from "../storage/open.js";
+import type { Store } from "../storage/store.js";
+import type { Engine } from "./engine.js";
+import { type EngineSettings, openEngine } from "./open.js";
+
+/** What a running job works with. */
+export interface Workspace extends Context {
+  engine: Engine;
+  storage: Store;
+  /** A local folder that is removed when the job ends. */
+  scratch: string;
+}
+
+/** Runs a job, and releases the engine and the scratch folder however it ends. */
+export async function withWorkspace<T>(
+  settings: EngineSettings,
+  given: Partial<Context> | undefined,
+  job: (workspace: Workspace) => Promise<T>,
+): Promise<T> {
+  const context = completeContext(given);
+  const storage = openStorage(context.signal);
+  const scratch = await mkdtemp(join(tmpdir(), "citybike-kmeans-")).catch((error: unknown) => {
+    throw storageError(`${tmpdir()}: cannot hold temporary files (${messageOf(error)}). Set TMPDIR.`, error);
+  });
+  let engine: Engine | undefined;
+  try {
+    engine = await openEngine(settings, { ...context, storage, scratch });
+    return await job({ ...context, engine, storage, scratch });
+  } catch (error) {
+    // An abort surfaces as whatever it interrupted; the caller should see its own reason.
+    context.signal.throwIfAborted();
+    throw error;
+  } finally {
+    await engine?.close();
+    await rm(scratch, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,15 @@
+import type { Context } from "./context.js";
+import type { Summary } from "./model/summary.js";
+import type { TrainOptions } from "./options/train.js";
+
+export type { Context, Logger } from "./context.js";
+export { CitybikeError, type ErrorCode } from "./errors.js";
+export type { Summary } from "./model/summary.js";
+export type { TrainOptions } from "./options/train.js";
+
+// Jobs are imported when called, so that a program which only loads a model never loads the engine.
+
+/** Converts the inputs, sweeps k, trains the chosen model and saves it as a new version. */
+export async function train(options: TrainOptions, context?: Partial<Context>): Promise<Summary> {
+  return (await import("./jobs/train.js")).train(options, context);
+}

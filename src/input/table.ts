@@ -1,0 +1,38 @@
+import type { Column } from "../engine/engine.js";
+
+/** The columns that `Table.traced` adds: the file that a row came from, and its record number there, from 1. */
+export const FILE_COLUMN = "citybike_file";
+export const RECORD_COLUMN = "citybike_record";
+
+export interface Source {
+  /** Without secrets. */
+  location: string;
+  bytes: number | null;
+  /** Null where the bytes never pass through this process, as on a cluster. */
+  sha256: string | null;
+}
+
+/** An unusable record, as a line of rejects.jsonl. */
+export interface Reject {
+  file: string;
+  record: number | null;
+  reason: string;
+  content: unknown;
+}
+
+/** The inputs as one table in the engine. */
+export interface Table {
+  /** What messages call the input. */
+  name: string;
+  /** The rows, in the order read. */
+  relation: string;
+  /** The same rows with FILE_COLUMN and RECORD_COLUMN. */
+  traced: string;
+  columns: Column[];
+  /** Rows in `relation`. */
+  rowCount: number;
+  /** Records that could not become rows. They count as read and as rejected. */
+  malformed: Reject[];
+  /** Hashing runs beside the job, so this is awaited only when it is needed. */
+  sources(): Promise<Source[]>;
+}

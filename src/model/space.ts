@@ -1,0 +1,112 @@
+import type { Dialect } from "../engine/dialect.js";
+import type { Coordinates } from "../input/features.js";
+import { type Points, reportedSquare } from "../kmeans/points.js";
+
+/** The Earth's mean radius, in metres. */
+export const EARTH_RADIUS = 6_371_008.8;
+
+const RADIANS = Math.PI / 180;
+
+/** How features become the points that distances are measured between. */
+export type Transform =
+  { type: "none" } | { type: "standardize"; mean: number[]; scale: number[] } | ({ type: "geodesic" } & Coordinates);
+
+/** A transform at work. In a space, the nearest centre is always the nearest by straight-line distance. */
+export interface Space {
+  dimensions: number;
+  sphere?: number;
+  /** One array a feature, to points. */
+  embed(columns: ArrayLike<number>[]): Points;
+  /** The same as SQL: an expression for each dimension. */
+  embedSql(sql: Dialect, features: string[]): string[];
+  /** A point, back in the features' own units. */
+  restore(point: ArrayLike<number>): number[];
+}
+
+export function spaceOf(transform: Transform, featureCount: number): Space {
+  if (transform.type === "geodesic") return globe(transform);
+  const { mean, scale } =
+    transform.type === "standardize"
+      ? transform
+      : { mean: new Array<number>(featureCount).fill(0), scale: new Array<number>(featureCount).fill(1) };
+  return {
+    dimensions: featureCount,
+    embed(columns) {
+      const values = new Float64Array(columns[0].length * featureCount);
+      for (const [axis, column] of columns.entries()) {
+        const [shift, divisor] = [mean[axis], scale[axis]];
+        for (let row = 0; row < column.length; row++)
+          values[row * featureCount + axis] = (column[row] - shift) / divisor;
+      }
+      return { values, dimensions: featureCount };
+    },
+    embedSql: (sql, features) =>
+      transform.type === "none"
+        ? features
+        : features.map((value, axis) => `((${value} - ${sql.number(mean[axis])}) / ${sql.number(scale[axis])})`),
+    restore: (point) => Array.from(point, (value, axis) => value * scale[axis] + mean[axis]),
+  };
+}
+
+// Positions in three dimensions have no seam at the date line or the poles, and chords order them as arcs do.
+function globe({ latitude, longitude }: Coordinates): Space {
+  return {
+    dimensions: 3,
+    sphere: EARTH_RADIUS,
+    embed(columns) {
+      const [latitudes, longitudes] = [columns[latitude], columns[longitude]];
+      const values = new Float64Array(latitudes.length * 3);
+      for (let row = 0; row < latitudes.length; row++) {
+        // One place must be one point: 180 is -180, and a pole has no longitude.
+        const east = (longitudes[row] === -180 ? 180 : longitudes[row]) * RADIANS;
+        const ring = Math.abs(latitudes[row]) === 90 ? 0 : EARTH_RADIUS * Math.cos(latitudes[row] * RADIANS);
+        values[row * 3] = ring * Math.cos(east) + 0;
+        values[row * 3 + 1] = ring * Math.sin(east) + 0;
+        values[row * 3 + 2] = EARTH_RADIUS * Math.sin(latitudes[row] * RADIANS);
+      }
+      return { values, dimensions: 3, sphere: EARTH_RADIUS };
+    },
+    embedSql(sql, features) {
+      const [north, east] = [`radians(${features[latitude]})`, `radians(${features[longitude]})`];
+      const radius = sql.number(EARTH_RADIUS);
+      const ring = `${radius} * cos(${north})`;
+      return [`(${ring} * cos(${east}))`, `(${ring} * sin(${east}))`, `(${radius} * sin(${north}))`];
+    },
+    restore(point) {
+      const degrees = [0, 0];
+      degrees[latitude] = Math.atan2(point[2], Math.hypot(point[0], point[1])) / RADIANS;
+      degrees[longitude] = Math.atan2(point[1], point[0]) / RADIANS;
+      return degrees;
+    },
+  };
+}
+
+/** Rows in the features' own units, such as a model's centres, as points of a space. */
+export function embedRows(space: Space, rows: number[][]): Points {
+  return space.embed(rows[0].map((_, feature) => rows.map((row) => row[feature])));
+}
+
+/** Flat points of a space, as rows in the features' own units. */
+export function restoreRows(space: Space, values: Float64Array): number[][] {
+  const { dimensions } = space;
+  return Array.from({ length: values.length / dimensions }, (_, row) =>
+    space.restore(values.subarray(row * dimensions, (row + 1) * dimensions)),
+  );
+}
+
+/** The distance that users see, from a squared straight-line one: metres along the ground on the globe. */
+export const distanceFrom = (squared: number, space: Space): number => Math.sqrt(reportedSquare(squared, space.sphere));
+
+export function distanceFromSql(sql: Dialect, squared: string, space: Space): string {
+  if (space.sphere === undefined) return `sqrt(${squared})`;
+  const diameter = sql.number(2 * space.sphere);
+  return `(${diameter} * asin(CASE WHEN sqrt(${squared}) > ${diameter} THEN 1 ELSE sqrt(${squared}) / ${diameter} END))`;
+}
+
+/** The distance between two rows given in the features' own units. */
+export function distanceBetween(space: Space, from: number[], to: number[]): number {
+  const { values, dimensions } = embedRows(space, [from, to]);
+  let squared = 0;
+  for (let axis = 0; axis < dimensions; axis++) squared += (values[axis] - values[dimensions + axis]) ** 2;
+  return distanceFrom(squared, space);
+}

@@ -1,0 +1,76 @@
+import type { Workspace } from "../engine/workspace.js";
+import { usageError } from "../errors.js";
+import type { Features } from "../input/features.js";
+import type { Table } from "../input/table.js";
+import { evaluate } from "../kmeans/evaluate.js";
+import { fitAll, type SearchOptions } from "../kmeans/fit.js";
+import { countDistinct, type Points } from "../kmeans/points.js";
+import { embedRows, restoreRows, spaceOf } from "../model/space.js";
+import type { TrainSettings } from "../options/train.js";
+import { boundsOf, momentsOf, sampleRows, splitColumns } from "./columns.js";
+import { overlapOf, profileOf } from "./profile.js";
+import type { TrainingSet } from "./set.js";
+import { fitTransform } from "./transform.js";
+
+/** The embedded engine's training set: the feature columns alone, as typed arrays. */
+export async function loadIntoMemory(
+  table: Table,
+  features: Features,
+  settings: TrainSettings,
+  { engine, signal, progress }: Workspace,
+): Promise<TrainingSet> {
+  const { seed, solver, threads } = settings;
+  const featureCount = features.values.length;
+  const selected = features.weight ? [...features.values, features.weight] : features.values;
+  const loaded = await engine.numbers(`SELECT ${selected.join(", ")} FROM ${table.relation} WHERE ${features.usable}`);
+  const { trainCount, cut } = splitColumns(loaded, featureCount, seed, settings.testFraction);
+  const columns = loaded.slice(0, featureCount);
+  const weights = loaded.at(featureCount);
+  const count = columns[0].length;
+
+  const transform = await fitTransform(features, settings, async () =>
+    momentsOf(
+      columns.map((column) => column.subarray(0, trainCount)),
+      weights,
+    ),
+  );
+  const space = spaceOf(transform, featureCount);
+  const embedded = space.embed(columns);
+  const between = (start: number, end: number): Points => ({
+    ...embedded,
+    values: embedded.values.subarray(start * space.dimensions, end * space.dimensions),
+    weights: weights?.subarray(start, end),
+  });
+  const points = { train: between(0, trainCount), test: between(trainCount, count), all: between(0, count) };
+  const search = (step: string): SearchOptions => ({
+    seed,
+    solver,
+    threads,
+    signal,
+    onProgress: (share) => progress(step, share),
+  });
+
+  return {
+    split: { seed, cut },
+    counts: { train: trainCount, test: count - trainCount },
+    transform,
+    bounds: boundsOf(columns),
+    countDistinct: async (rows, limit) => countDistinct(points[rows], limit),
+    async fit(rows, ks) {
+      const solutions = await fitAll(points[rows], ks, search(ks.length > 1 ? "Sweeping k" : `Training k=${ks[0]}`));
+      return solutions.map((centers) => restoreRows(space, centers));
+    },
+    async cover() {
+      throw usageError("--max-radius is not available.");
+    },
+    async evaluate(solutions) {
+      const centers = solutions.map((solution) => embedRows(space, solution).values);
+      const train = await evaluate(points.train, centers, { silhouette: true, threads });
+      const test = trainCount < count ? await evaluate(points.test, centers, { silhouette: false, threads }) : null;
+      return train.map((quality, at) => ({ train: quality, wssseTest: test ? test[at].wssse : null }));
+    },
+    overlap: async (centers, previous) => overlapOf(columns, { transform, centers }, previous),
+    profile: async (centers) => profileOf(columns, { transform, centers }, features.coordinates),
+    sample: async (limit) => sampleRows(columns, limit),
+  };
+}

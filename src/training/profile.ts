@@ -1,0 +1,85 @@
+import type { Coordinates } from "../input/features.js";
+import { assign } from "../kmeans/assign.js";
+import type { Clustering } from "../model/clustering.js";
+import { distanceFrom, EARTH_RADIUS, embedRows, spaceOf } from "../model/space.js";
+import { compareRows } from "./columns.js";
+import type { ClusterProfile } from "./set.js";
+
+type Model = Pick<Clustering, "transform" | "centers">;
+
+/** Rows are labelled a block at a time, so that memory does not grow with them. */
+const BLOCK = 32_768;
+const RADIANS = Math.PI / 180;
+
+function* blocksOf(columns: Float64Array[]): Generator<Float64Array[]> {
+  for (let start = 0; start < columns[0].length; start += BLOCK) {
+    yield columns.map((column) => column.subarray(start, start + BLOCK));
+  }
+}
+
+function labeller(model: Model): (block: Float64Array[]) => ReturnType<typeof assign> {
+  const space = spaceOf(model.transform, model.centers[0].length);
+  const centers = embedRows(space, model.centers).values;
+  return (block) => assign(space.embed(block), centers);
+}
+
+export function overlapOf(columns: Float64Array[], model: Model, previous: Model): number[][] {
+  const counts = model.centers.map(() => previous.centers.map(() => 0));
+  const [labelNow, labelBefore] = [labeller(model), labeller(previous)];
+  for (const block of blocksOf(columns)) {
+    const [now, before] = [labelNow(block).labels, labelBefore(block).labels];
+    for (let row = 0; row < now.length; row++) counts[now[row]][before[row]]++;
+  }
+  return counts;
+}
+
+export function profileOf(columns: Float64Array[], model: Model, coordinates: Coordinates | null): ClusterProfile[] {
+  const k = model.centers.length;
+  const [sizes, furthest, haversines] = [new Float64Array(k), new Float64Array(k), new Float64Array(k)];
+  const closest = new Float64Array(k).fill(Number.POSITIVE_INFINITY);
+  const nearest = new Array<number[] | null>(k).fill(null);
+  const label = labeller(model);
+  for (const block of blocksOf(columns)) {
+    const { labels, squared } = label(block);
+    for (let row = 0; row < labels.length; row++) {
+      const cluster = labels[row];
+      sizes[cluster]++;
+      if (squared[row] > furthest[cluster]) furthest[cluster] = squared[row];
+      if (squared[row] > closest[cluster]) continue;
+      const values = block.map((column) => column[row]);
+      const held = nearest[cluster];
+      if (!held || squared[row] < closest[cluster] || compareRows(values, held) < 0) nearest[cluster] = values;
+      closest[cluster] = squared[row];
+    }
+    if (coordinates) widenOnGround(haversines, block, labels, model.centers, coordinates);
+  }
+  const space = spaceOf(model.transform, columns.length);
+  return model.centers.map((_, cluster) => ({
+    size: sizes[cluster],
+    radius: distanceFrom(furthest[cluster], space),
+    radiusMetres: coordinates && 2 * EARTH_RADIUS * Math.asin(Math.sqrt(Math.min(1, haversines[cluster]))),
+    nearest: nearest[cluster],
+  }));
+}
+
+/** Raises each cluster's greatest haversine from its centre to cover the block's rows. */
+function widenOnGround(
+  haversines: Float64Array,
+  block: Float64Array[],
+  labels: Int32Array,
+  centers: number[][],
+  { latitude, longitude }: Coordinates,
+): void {
+  const [latitudes, longitudes] = [block[latitude], block[longitude]];
+  const cosines = centers.map((center) => Math.cos(center[latitude] * RADIANS));
+  for (let row = 0; row < labels.length; row++) {
+    const cluster = labels[row];
+    const north = ((latitudes[row] - centers[cluster][latitude]) * RADIANS) / 2;
+    const east = ((longitudes[row] - centers[cluster][longitude]) * RADIANS) / 2;
+    // An upper bound that needs no trigonometry rules out nearly every row.
+    const ring = cosines[cluster] * (cosines[cluster] + 2 * Math.abs(north));
+    if (north * north + ring * east * east <= haversines[cluster]) continue;
+    const exact = Math.sin(north) ** 2 + cosines[cluster] * Math.cos(latitudes[row] * RADIANS) * Math.sin(east) ** 2;
+    if (exact > haversines[cluster]) haversines[cluster] = exact;
+  }
+}

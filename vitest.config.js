@@ -1,0 +1,24 @@
+import { defineConfig } from "vitest/config";
+
+export const shared = {
+  globalSetup: ["test/support/build.js"],
+  // No test may reach real AWS or the instance metadata address, whatever the developer's own settings are.
+  env: {
+    AWS_EC2_METADATA_DISABLED: "true",
+    AWS_ACCESS_KEY_ID: "made-up",
+    AWS_SECRET_ACCESS_KEY: "made-up-secret",
+    AWS_ENDPOINT_URL: "http://127.0.0.1:9",
+    AWS_REGION: "us-east-1",
+  },
+};
+
+export default defineConfig({
+  test: {
+    ...shared,
+    include: ["test/**/*.test.js"],
+    exclude: ["test/integration/**"],
+    maxWorkers: "100%",
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
