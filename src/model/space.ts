@@ -104,9 +104,29 @@ export function distanceFromSql(sql: Dialect, squared: string, space: Space): st
 }
 
 /** The distance between two rows given in the features' own units. */
-export function distanceBetween(space: Space, from: number[], to: number[]): number {
-  const { values, dimensions } = embedRows(space, [from, to]);
-  let squared = 0;
-  for (let axis = 0; axis < dimensions; axis++) squared += (values[axis] - values[dimensions + axis]) ** 2;
-  return distanceFrom(squared, space);
+export const distanceBetween = (space: Space, from: number[], to: number[]): number =>
+  distancesBetween(space, [from], [to])[0][0];
+
+/** The distance from each row of `from` to each row of `to`, all in the features' own units. */
+export function distancesBetween(space: Space, from: number[][], to: number[][]): number[][] {
+  const { dimensions } = space;
+  const [starts, ends] = [embedRows(space, from).values, embedRows(space, to).values];
+  return from.map((_, start) =>
+    to.map((_, end) => {
+      let squared = 0;
+      for (let axis = 0; axis < dimensions; axis++) {
+        squared += (starts[start * dimensions + axis] - ends[end * dimensions + axis]) ** 2;
+      }
+      return distanceFrom(squared, space);
+    }),
+  );
+}
+
+export type Unit = "metres" | "degrees" | "standard deviations" | "feature units";
+
+/** What a model's distances are measured in. */
+export function unitOf({ transform, coordinates }: { transform: Transform; coordinates: Coordinates | null }): Unit {
+  if (transform.type === "geodesic") return "metres";
+  if (transform.type === "standardize") return "standard deviations";
+  return coordinates ? "degrees" : "feature units";
 }

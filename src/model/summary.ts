@@ -1,5 +1,6 @@
 import type { Coordinates } from "../input/features.js";
 import type { Screening } from "../input/rejects.js";
+import type { Unit } from "./space.js";
 
 export interface SweepPoint {
   k: number;
@@ -24,7 +25,7 @@ export interface Drift {
   previousVersion: string;
   previousK: number;
   /** Metres when the features are coordinates, or else the model's own distance. */
-  unit: "metres" | "standard deviations" | "feature units";
+  unit: Exclude<Unit, "degrees">;
   /** By cluster: how far its centre is from the one that had its number, or for a new number from the nearest. */
   moved: number[];
   /** The furthest move, counting also each centre that is gone by its distance to the nearest new one. */
@@ -55,7 +56,7 @@ export interface Summary {
   coordinates: Coordinates | null;
   distance: "euclidean" | "geodesic";
   /** Of distances; WSSSE is in its square. */
-  unit: "metres" | "degrees" | "standard deviations" | "feature units";
+  unit: Unit;
   standardize: boolean;
   weight: string | null;
   maxRadius: number | null;

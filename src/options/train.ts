@@ -22,6 +22,7 @@ export interface TrainOptions extends InputOptions {
   keep?: number;
   maxRowDrop?: number;
   maxShift?: number | string;
+  artifacts?: string;
 }
 
 const MOST_SWEPT = 1000;
@@ -69,6 +70,7 @@ export const TRAIN_OPTIONS = {
   keep: { type: wholeNumber(1), help: "after the run, keep only this many versions" },
   maxRowDrop: { type: share, help: "keep the previous model if the usable rows fell by more than this share" },
   maxShift: { type: length, help: "keep the previous model if a centre moved further than this, such as 500m" },
+  artifacts: { type: text("folder"), help: "also copy the summary, the report and the zones here" },
   ...INPUT_OPTIONS,
 } satisfies OptionTable;
 

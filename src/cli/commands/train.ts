@@ -1,26 +1,35 @@
+import { CitybikeError } from "../../errors.js";
 import type { Summary } from "../../model/summary.js";
 import { TRAIN_OPTIONS } from "../../options/train.js";
 import type { Command } from "../command.js";
-import { formatTable } from "../table.js";
 
 export const trainCommand: Command = {
   usage: "train [input...]",
   summary: "convert stations to Parquet, sweep k, train a k-means model and save it as a new version",
-  examples: ["train stations.json", "train stations.json --k 10 --output s3://bucket/zones"],
+  examples: [
+    "train stations.json",
+    "train stations.json --k 10 --output s3://bucket/zones",
+    "train stations.csv --max-radius 800m --weight capacity",
+    "train customers.csv --features longitude,latitude,income --standardize --sweep 2..30",
+  ],
   options: TRAIN_OPTIONS,
-  async run({ operands, options, inputs, context, print }) {
-    const { train } = await import("../../jobs/train.js");
-    await print(await train({ ...options, inputs: inputs(operands) }, context), describeRun);
+  async run({ operands, options, inputs, context, print, stdout }) {
+    const [{ train }, { describeRun }] = await Promise.all([import("../../jobs/train.js"), import("../summary.js")]);
+    const summary = await train({ ...options, inputs: inputs(operands) }, context);
+    await print(summary, () => describeRun(summary, (stdout as NodeJS.WriteStream).columns || 80));
+    if (!summary.current) throw heldBack(summary);
   },
 };
 
-function describeRun(summary: Summary): string {
-  const sweep = summary.sweep.map(({ k, wssseTrain, wssseTest, silhouette }) => [k, wssseTrain, wssseTest, silhouette]);
-  const centers = summary.centers.map((center, cluster) => [cluster, ...center, summary.sizes[cluster]]);
-  return [
-    formatTable(["k", "WSSSE train", "WSSSE test", "silhouette"], sweep),
-    summary.choice.reason,
-    formatTable(["cluster", ...summary.features, "rows"], centers),
-    `Saved ${summary.location}`,
-  ].join("\n\n");
+const shellWord = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+function heldBack({ gates, location, version }: Summary): CitybikeError {
+  const failures = gates.filter(({ passed }) => !passed).map(({ gate, reason }) => `--${gate}: ${reason}`);
+  const root = location.slice(0, -`/versions/${version}`.length);
+  return new CitybikeError(
+    "gate",
+    `${failures.join(" ")} Version ${version} is saved, but the previous model stays current. ` +
+      `To use it anyway: citybike-kmeans models promote ${shellWord(root)} ${version}`,
+  );
 }

@@ -1,0 +1,76 @@
+import type { Summary } from "../model/summary.js";
+import { formatNumber, formatTable, printable } from "./table.js";
+
+const LONGEST_NAME = 36;
+
+/** A `train` run, laid out for a person at a terminal of this width. */
+export function describeRun(summary: Summary, _width: number): string {
+  const { rows, sweep, location, current } = summary;
+  const counts = `${rows.read} rows read, ${rows.used} used (${rows.train} train, ${rows.test} test)`;
+  return [
+    printable(`${counts}, ${rows.rejected} rejected. Features: ${summary.features.join(", ")}.`),
+    sweep.length > 0 && sweepTable(summary),
+    summary.choice.reason,
+    clusterTable(summary),
+    [scoreLine(summary), driftLine(summary)].filter(Boolean).join("\n"),
+    printable(`Saved${current ? "" : ", but not current"}: ${location}`),
+  ]
+    .filter(Boolean)
+    .join("\n\n");
+}
+
+/** Figures of one column with the same decimals, so that they line up and the smallest keeps `digits`. */
+function aligned(values: (number | null)[], digits: number): (string | null)[] {
+  const sizes = values.flatMap((value) => (value ? [Math.abs(value)] : []));
+  const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
+  const decimals = Math.max(0, digits - 1 - Math.floor(Math.log10(least)));
+  const scientific = decimals > 12 || most >= 1e13;
+  return values.map((value) => (scientific ? value?.toExponential(digits - 1) : value?.toFixed(decimals)) ?? null);
+}
+
+function sweepTable({ sweep, k }: Summary): string {
+  const train = aligned(
+    sweep.map(({ wssseTrain }) => wssseTrain),
+    5,
+  );
+  const test = aligned(
+    sweep.map(({ wssseTest }) => wssseTest),
+    5,
+  );
+  const rows = sweep.map((point, at) => [point.k, train[at], test[at], point.silhouette?.toFixed(4)]);
+  const lines = formatTable(["k", "WSSSE train", "WSSSE test", "silhouette"], rows).split("\n");
+  return lines.map((line, at) => (sweep[at - 2]?.k === k ? `${line}  <- chosen` : line)).join("\n");
+}
+
+function clusterTable({ features, coordinates, centers, sizes, clusters }: Summary): string {
+  const axes = features.map((_, at) => {
+    const values = centers.map((center) => center[at]);
+    return coordinates ? values.map((value) => value.toFixed(6)) : values.map((value) => formatNumber(value, 7));
+  });
+  const hasNames = clusters.some(({ nearest }) => nearest?.name);
+  const rows = clusters.map(({ radius, radiusMetres, nearest }, cluster) => {
+    const name = nearest?.name ?? "";
+    return [
+      cluster,
+      ...axes.map((values) => values[cluster]),
+      sizes[cluster],
+      radiusMetres === null ? formatNumber(radius, 4) : `${Math.round(radiusMetres)} m`,
+      ...(hasNames ? [name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name] : []),
+    ];
+  });
+  return formatTable(["cluster", ...features, "rows", "radius", ...(hasNames ? ["nearest the centre"] : [])], rows);
+}
+
+function scoreLine({ k, wssseTrain, wssseTest, silhouette, unit, refit }: Summary): string {
+  const test = wssseTest === null ? "" : ` train, ${formatNumber(wssseTest, 5)} test`;
+  const wssse = `WSSSE ${formatNumber(wssseTrain, 5)}${test} (squared ${unit})`;
+  return `k=${k}${refit ? ", fitted on every row" : ""}: ${wssse}, silhouette ${silhouette?.toFixed(4) ?? "-"}.`;
+}
+
+function driftLine({ drift }: Summary): string | null {
+  if (!drift) return null;
+  const { previousVersion, rowsKept, rowsChanged, maxMoved, unit } = drift;
+  const moved = unit === "metres" ? `${Math.round(maxMoved)} m` : `${formatNumber(maxMoved, 4)} ${unit}`;
+  const kept = `${rowsKept} of ${rowsKept + rowsChanged} rows keep their cluster number`;
+  return `Since ${previousVersion}: ${kept}; centres moved at most ${moved}.`;
+}
