@@ -91,6 +91,9 @@ export function parseTrainOptions(given: TrainOptions): TrainSettings {
   if (standardize && distance === "geodesic") {
     throw usageError("--standardize rescales the columns, but geodesic distance is in metres. Drop one of them.");
   }
+  if (settings.solver === "ml-kmeans" && settings.weight) {
+    throw usageError("--solver ml-kmeans cannot weight rows. Use --solver auto with --weight.");
+  }
   if (settings.sweep.length === 0 && k === "auto" && !maxRadius) {
     throw usageError("--sweep none leaves no curve to choose k from. Add --k with a number, or give a sweep.");
   }

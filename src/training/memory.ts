@@ -1,10 +1,11 @@
 import type { Workspace } from "../engine/workspace.js";
-import { usageError } from "../errors.js";
 import type { Features } from "../input/features.js";
 import type { Table } from "../input/table.js";
+import { coverWithin } from "../kmeans/cover.js";
 import { evaluate } from "../kmeans/evaluate.js";
 import { fitAll, type SearchOptions } from "../kmeans/fit.js";
 import { countDistinct, type Points } from "../kmeans/points.js";
+import { solverFor } from "../kmeans/solver.js";
 import { embedRows, restoreRows, spaceOf } from "../model/space.js";
 import type { TrainSettings } from "../options/train.js";
 import { boundsOf, momentsOf, sampleRows, splitColumns } from "./columns.js";
@@ -12,12 +13,14 @@ import { overlapOf, profileOf } from "./profile.js";
 import type { TrainingSet } from "./set.js";
 import { fitTransform } from "./transform.js";
 
+const SLOW_FOR_ML_KMEANS = 100_000;
+
 /** The embedded engine's training set: the feature columns alone, as typed arrays. */
 export async function loadIntoMemory(
   table: Table,
   features: Features,
   settings: TrainSettings,
-  { engine, signal, progress }: Workspace,
+  { engine, signal, progress, log }: Workspace,
 ): Promise<TrainingSet> {
   const { seed, solver, threads } = settings;
   const featureCount = features.values.length;
@@ -42,6 +45,11 @@ export async function loadIntoMemory(
     weights: weights?.subarray(start, end),
   });
   const points = { train: between(0, trainCount), test: between(trainCount, count), all: between(0, count) };
+  const running = solverFor(points.train, solver);
+  log.info({ solver: running }, `Solver: ${running}.`);
+  if (running === "ml-kmeans" && trainCount > SLOW_FOR_ML_KMEANS) {
+    log.warn({}, `ml-kmeans is slow on ${trainCount} rows. --solver auto runs the same search far sooner.`);
+  }
   const search = (step: string): SearchOptions => ({
     seed,
     solver,
@@ -60,9 +68,7 @@ export async function loadIntoMemory(
       const solutions = await fitAll(points[rows], ks, search(ks.length > 1 ? "Sweeping k" : `Training k=${ks[0]}`));
       return solutions.map((centers) => restoreRows(space, centers));
     },
-    async cover() {
-      throw usageError("--max-radius is not available.");
-    },
+    cover: async (radius) => restoreRows(space, await coverWithin(points.all, radius, search("Fitting the radius"))),
     async evaluate(solutions) {
       const centers = solutions.map((solution) => embedRows(space, solution).values);
       const train = await evaluate(points.train, centers, { silhouette: true, threads });
