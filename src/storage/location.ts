@@ -3,14 +3,26 @@ import { join, resolve } from "node:path";
 /** A location is a local path unless it starts with a scheme, as `s3://` and `https://` do. */
 export const isLocal = (location: string): boolean => !/^[a-z][a-z0-9+.-]+:\/\//i.test(location);
 
-export const joinLocation = (folder: string, ...names: string[]): string =>
-  isLocal(folder) ? join(folder, ...names) : [folder.replace(/\/+$/, ""), ...names].join("/");
+export const isWeb = (location: string): boolean => /^https?:\/\//i.test(location);
+
+/** `s3a://` and `s3n://` are Hadoop's spellings of the same place. */
+export const isS3 = (location: string): boolean => /^s3[an]?:\/\//i.test(location);
+
+export function joinLocation(folder: string, ...names: string[]): string {
+  if (isLocal(folder)) return join(folder, ...names);
+  // A link's query may hold its token, so it stays at the end.
+  const query = isWeb(folder) ? (/[?#].*$/s.exec(folder)?.[0] ?? "") : "";
+  return [folder.slice(0, folder.length - query.length).replace(/\/+$/, ""), ...names].join("/") + query;
+}
 
 export const absoluteLocation = (location: string): string => (isLocal(location) ? resolve(location) : location);
+
+const STARTS_WITH_HOST = /^[^:]+:\/\/(\[[^\]]*\]|[^:/?#;@]*)(:\d+)?([/?#;]|$)/;
 
 /** A location as it may be logged or stored: a URL loses its user, password, query and `;` parameters. */
 export function redact(location: string): string {
   if (isLocal(location)) return location;
-  const anonymous = location.replace(/^([^:]+:\/\/)[^/]*@/, "$1");
-  return /^s3a?:/i.test(location) ? anonymous : anonymous.replace(/[?#;].*$/s, "");
+  // A password pasted unescaped can hold a slash, as AWS secret keys do.
+  const anonymous = STARTS_WITH_HOST.test(location) ? location : location.replace(/^([^:]+:\/\/)[^@]*@([^/]*@)?/, "$1");
+  return isS3(location) ? anonymous : anonymous.replace(/[?#;].*$/s, "");
 }

@@ -1,14 +1,25 @@
 import { usageError } from "../errors.js";
 import { localStore } from "./local.js";
-import { isLocal, redact } from "./location.js";
+import { isLocal, isS3, isWeb, redact } from "./location.js";
 import type { Store } from "./store.js";
+
+/** A stopped command has 8 s to end. */
+const CLEANUP_MILLISECONDS = 5000;
 
 /** One store for every kind of location, which hands each call to the store that serves it. */
 export function openStorage(signal?: AbortSignal): Store {
+  let s3: Promise<Store> | undefined;
   async function storeFor(location: string): Promise<Store> {
     signal?.throwIfAborted();
     if (isLocal(location)) return localStore;
-    throw usageError(`${redact(location)}: this kind of location is not supported. Give a path.`);
+    if (isWeb(location)) return (await import("./https.js")).openHttps(signal);
+    if (isS3(location)) {
+      s3 ??= import("./s3/store.js").then(({ openS3 }) => openS3(signal));
+      return s3;
+    }
+    throw usageError(
+      `${redact(location)}: this kind of location is not supported. Give a path, s3://bucket/prefix or https://.`,
+    );
   }
   return {
     read: async (location) => (await storeFor(location)).read(location),
@@ -18,4 +29,9 @@ export function openStorage(signal?: AbortSignal): Store {
     list: async (location) => (await storeFor(location)).list(location),
     remove: async (location) => (await storeFor(location)).remove(location),
   };
+}
+
+/** Tidies up as far as a few seconds allow, also for a job whose own store has been stopped. Never fails. */
+export async function cleanUp(steps: (storage: Store) => Promise<void>): Promise<void> {
+  await steps(openStorage(AbortSignal.timeout(CLEANUP_MILLISECONDS))).catch(() => {});
 }
