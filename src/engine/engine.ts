@@ -55,3 +55,26 @@ export interface Engine {
   write(query: string, location: string, format: FileFormat): Promise<void>;
   close(): Promise<void>;
 }
+
+/** Files for a cluster to read, in the terms of Spark's data sources. */
+export interface FileSource {
+  format: "text" | "csv" | "parquet" | "binaryFile";
+  locations: string[];
+  schema?: string;
+  options?: Record<string, string>;
+  /** Expressions over the files' columns and `_metadata`; by default, every column. */
+  select?: string[];
+}
+
+/** What an engine on a cluster adds: there, files are opened by other machines. */
+export interface ClusterEngine extends Engine {
+  kind: "spark";
+  /** Names files as a relation. */
+  load(source: FileSource): Promise<string>;
+  /** The columns that hold every JSON object in the one text column of `query`. */
+  jsonColumns(query: string, options: Record<string, string>): Promise<Column[]>;
+  /** Fails unless the cluster and this process see the same folder around `location`. `write` checks this too. */
+  checkOutput(location: string): Promise<void>;
+}
+
+export const isCluster = (engine: Engine): engine is ClusterEngine => engine.kind === "spark";

@@ -1,3 +1,5 @@
+import { usageError } from "../errors.js";
+import { redact } from "../storage/location.js";
 import type { Engine } from "./engine.js";
 import type { Workspace } from "./workspace.js";
 
@@ -7,5 +9,15 @@ export interface EngineSettings {
 }
 
 export async function openEngine(settings: EngineSettings, host: Omit<Workspace, "engine">): Promise<Engine> {
-  return (await import("./embedded/duckdb.js")).openDuckDB(settings, host);
+  const { master } = settings;
+  if (master === undefined || master === "embedded") {
+    return (await import("./embedded/duckdb.js")).openDuckDB(settings, host);
+  }
+  if (/^sc:\/\//i.test(master)) return (await import("./spark/spark.js")).openSpark(master, host);
+  const shown = redact(master).replace(/[;?].*|token=.*/is, "");
+  throw usageError(
+    `--master is ${shown}; expected a Spark Connect address such as sc://host:15002. ` +
+      "For a spark:// master, run submit.sh --master spark://host:7077, which starts a Connect server for the job. " +
+      "To run on this machine, leave --master out.",
+  );
 }

@@ -1,0 +1,132 @@
+import { randomUUID } from "node:crypto";
+import { usageError } from "../../errors.js";
+import { parseValue } from "../../options/option.js";
+import { number } from "../../options/types.js";
+import { sparkSql as sql } from "../dialect.js";
+import type { ClusterEngine, Column, Row } from "../engine.js";
+import type { Workspace } from "../workspace.js";
+import { parseAddress } from "./address.js";
+import { numbersOf, rowsOf } from "./arrow.js";
+import { checkShared, folderOf, replaceParts, WRITERS } from "./output.js";
+import { clusterPath } from "./paths.js";
+import { PARSE_JSON, SAVE_APPEND, sqlRelation } from "./protocol.js";
+import { openSession } from "./session.js";
+import { columnsOf } from "./types.js";
+
+const TIMEOUT = number("a number of seconds from 1 to 86400", (value) => value >= 1 && value <= 86_400);
+const DEFAULT_TIMEOUT_SECONDS = 60;
+
+/** What the job's SQL relies on, whatever the server's defaults are. They hold for this session alone. */
+const SETTINGS = {
+  "spark.sql.ansi.enabled": "true",
+  "spark.sql.caseSensitive": "false",
+  "spark.sql.parser.escapedStringLiterals": "false",
+  "spark.sql.variable.substitute": "false",
+  "spark.sql.session.timeZone": "UTC",
+  "spark.sql.files.ignoreCorruptFiles": "false",
+  "spark.sql.files.ignoreMissingFiles": "false",
+  "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MICROS",
+  // The JVM never compiles a longer method. Past this, Spark generates many short ones in its place.
+  "spark.sql.codegen.hugeMethodLimit": "8000",
+};
+
+const sqlCommand = (statement: string): object => ({ command: { sql: { input: sqlRelation(statement) } } });
+
+/** The engine on a Spark cluster, through a Spark Connect server. */
+export async function openSpark(master: string, host: Omit<Workspace, "engine">): Promise<ClusterEngine> {
+  const { env } = process;
+  const address = parseAddress(master, env);
+  const timeout = parseValue(TIMEOUT, env.CITYBIKE_SPARK_TIMEOUT || DEFAULT_TIMEOUT_SECONDS, "CITYBIKE_SPARK_TIMEOUT");
+  const session = await openSession(address, timeout, host.signal);
+  const { sparkVersion } = session;
+  try {
+    if (Number.parseInt(sparkVersion, 10) < 4) {
+      throw usageError(`${address.name}: runs Spark ${sparkVersion}. Use a Connect server of Spark 4.0 or later.`);
+    }
+    await session.call("Config", { operation: { set: { pairs: SETTINGS } } });
+  } catch (error) {
+    await session.close([]);
+    throw error;
+  }
+  host.log.info({ master: address.name, sparkVersion }, `Connected to Spark ${sparkVersion} at ${address.name}`);
+  const cached: string[] = [];
+  const shared = new Set<string>();
+  let serial = 0;
+
+  async function run(plan: object): Promise<Uint8Array[]> {
+    const started = performance.now();
+    const streams: Uint8Array[] = [];
+    for await (const stream of session.execute(plan)) streams.push(stream);
+    const seconds = (performance.now() - started) / 1000;
+    host.log.debug({ seconds, plan: JSON.stringify(plan).slice(0, 300) }, "Spark ran a statement");
+    return streams;
+  }
+
+  async function schemaOf(root: object): Promise<Column[]> {
+    return columnsOf((await session.call("AnalyzePlan", { schema: { plan: { root } } })).schema?.type);
+  }
+
+  async function createView(name: string, input: object): Promise<string> {
+    await run({ command: { createView: { input, name: sql.identifier(name), replace: true } } });
+    return sql.identifier(name);
+  }
+
+  const engine: ClusterEngine = {
+    kind: "spark",
+    sql,
+    // Spark runs a command as soon as it analyses it; in brackets, only a query parses.
+    columns: (query) => schemaOf(sqlRelation(`SELECT * FROM (${query}\n)`)),
+    rows: async (query) => (await run({ root: sqlRelation(query) })).flatMap(rowsOf),
+    async *batches(query): AsyncIterable<Row[]> {
+      for await (const stream of session.execute({ root: sqlRelation(query) })) {
+        const rows = rowsOf(stream);
+        if (rows.length > 0) yield rows;
+      }
+    },
+    numbers: async (query) => numbersOf(await run({ root: sqlRelation(query) })),
+    view: (name, query) => createView(name, sqlRelation(query)),
+    async materialize(query) {
+      // Sessions share one cache, keyed by plan. The mark keeps another job from reading or dropping these rows.
+      const marked = `SELECT * FROM (${query}\n) WHERE ${sql.text(randomUUID())} IS NOT NULL`;
+      const name = await engine.view(`citybike_kept_${serial++}`, marked);
+      cached.push(name);
+      await run(sqlCommand(`CACHE TABLE ${name}`));
+      return name;
+    },
+    async score(query, inputs, scorer) {
+      const names = inputs.map((_, at) => `citybike_input_${at}`);
+      const steps = [Object.fromEntries(names.map((name, at) => [name, inputs[at]])), ...scorer.steps(sql, names)];
+      const scored = steps.reduce((from, step) => {
+        const added = Object.entries(step).map(([name, value]) => `${value} AS ${sql.identifier(name)}`);
+        return `SELECT *, ${added.join(", ")} FROM (${from}\n)`;
+      }, query);
+      const working = steps.flatMap(Object.keys).filter((name) => !scorer.outputs.includes(name));
+      return `SELECT * EXCEPT (${working.map(sql.identifier).join(", ")}) FROM (${scored})`;
+    },
+    async write(query, location, format) {
+      await engine.checkOutput(location);
+      await replaceParts(location, host.storage, async (folder) => {
+        const write = { input: sqlRelation(query), path: clusterPath(folder), mode: SAVE_APPEND, ...WRITERS[format] };
+        await run({ command: { write } });
+      });
+    },
+    async checkOutput(location) {
+      const folder = folderOf(location);
+      if (shared.has(folder)) return;
+      const starved = `${address.name}: no task has finished yet. Check that the cluster has workers with room for an executor.`;
+      const warning = setTimeout(() => host.log.warn({}, starved), timeout * 1000);
+      await checkShared(folder, engine, host.storage).finally(() => clearTimeout(warning));
+      shared.add(folder);
+    },
+    load({ format, locations, schema, options, select = ["*"] }) {
+      // The names are of files, not patterns, whatever brackets they hold.
+      const literal = { ...options, __globPaths__: "false" };
+      const input = { read: { dataSource: { format, schema, options: literal, paths: locations.map(clusterPath) } } };
+      const expressions = select.map((text) => ({ expressionString: { text } }));
+      return createView(`citybike_files_${serial++}`, { project: { input, expressions } });
+    },
+    jsonColumns: (query, options) => schemaOf({ parse: { input: sqlRelation(query), format: PARSE_JSON, options } }),
+    close: () => session.close(cached.map((name) => sqlCommand(`UNCACHE TABLE IF EXISTS ${name}`))),
+  };
+  return engine;
+}
