@@ -1,0 +1,118 @@
+// Voronoi cells, cut out of a box one bisector at a time. A triangulation would need another library for the globe,
+// and both treat collinear centres, the poles and the date line as special cases; here there are none.
+import { type Edge, type Position, type Surface, squaredGap, type Vector } from "./surface.js";
+
+export interface Box {
+  west: number;
+  south: number;
+  east: number;
+  north: number;
+}
+
+/** The part of a cell between two values of x, over which one edge bounds it below and one above. */
+export interface Slab {
+  from: number;
+  to: number;
+  lower: Edge;
+  upper: Edge;
+}
+
+/** What is nearer to one centre than to any other. */
+export interface Cell {
+  /** For each box, in rising x. */
+  parts: Slab[][];
+  /** The centres whose cells it touches. */
+  neighbours: number[];
+}
+
+export function cellsOf(surface: Surface, centres: Position[], boxes: Box[]): Cell[] {
+  const vectors = centres.map(surface.embed);
+  const axis = widestAxis(vectors);
+  const order = [...centres.keys()].sort((a, b) => vectors[a][axis] - vectors[b][axis]);
+  const cells = new Array<Cell>(centres.length);
+  for (const [place, own] of order.entries()) {
+    let parts = boxes.map((box) => slabsOf(surface, box, centres[own]));
+    let corners = cornersOf(surface, parts);
+    let reach = reachOf(surface, corners, vectors[own]);
+    const cutters: number[] = [];
+    // Outwards along one axis, until every centre that is left is too far away to take anything from the cell.
+    for (let step = 1, near = true; near; step++) {
+      near = false;
+      for (const other of [order[place - step], order[place + step]]) {
+        if (other === undefined || (vectors[own][axis] - vectors[other][axis]) ** 2 > reach) continue;
+        near = true;
+        const gap = squaredGap(vectors[own], vectors[other]);
+        // Of two centres in one place, the model gives every row to the first.
+        if (gap > reach || (gap === 0 && own < other)) continue;
+        const edge = surface.between(centres[own], centres[other]);
+        const cut = parts.map((slabs) => (gap === 0 ? [] : clip(surface, slabs, edge)));
+        if (cut.every((slabs, at) => slabs === parts[at])) continue;
+        parts = cut;
+        cutters.push(other);
+        corners = cornersOf(surface, parts);
+        reach = reachOf(surface, corners, vectors[own]);
+      }
+    }
+    const touches = (other: number): boolean =>
+      corners.some((corner) => squaredGap(corner, vectors[other]) <= squaredGap(corner, vectors[own]) * (1 + 1e-6));
+    cells[own] = { parts, neighbours: cutters.filter(touches) };
+  }
+  return cells;
+}
+
+function widestAxis(vectors: Vector[]): number {
+  const spreads = [0, 1, 2].map((axis) => {
+    const values = Float64Array.from(vectors, (vector) => vector[axis]).sort();
+    return values[Math.floor(values.length * 0.75)] - values[Math.floor(values.length * 0.25)];
+  });
+  return spreads.indexOf(Math.max(...spreads));
+}
+
+function slabsOf(surface: Surface, { west, south, east, north }: Box, centre: Position): Slab[] {
+  const xs = [west, ...surface.cuts(centre).filter((x) => x > west && x < east), east];
+  const [lower, upper] = [surface.level(south), surface.level(north)];
+  return xs.slice(1).map((to, at) => ({ from: xs[at], to, lower, upper }));
+}
+
+function cornersOf(surface: Surface, parts: Slab[][]): Vector[] {
+  const corners: Vector[] = [];
+  for (const slabs of parts) {
+    for (const { from, to, lower, upper } of slabs) {
+      for (const x of [from, to]) {
+        corners.push(surface.embed([x, surface.yAt(lower, x)]), surface.embed([x, surface.yAt(upper, x)]));
+      }
+    }
+  }
+  return corners;
+}
+
+/** The squared distance beyond which another centre cannot be the nearer one anywhere in the cell. */
+function reachOf(surface: Surface, corners: Vector[], centre: Vector): number {
+  const furthest = corners.reduce((most, corner) => Math.max(most, squaredGap(corner, centre)), 0);
+  return furthest > surface.horizon ** 2 ? Number.POSITIVE_INFINITY : 4 * furthest;
+}
+
+/** What is left of the slabs on the edge's kept side: the same array when that is all of them. */
+function clip(surface: Surface, slabs: Slab[], edge: Edge): Slab[] {
+  const kept: Slab[] = [];
+  let changed = false;
+  for (const slab of slabs) {
+    const crossings = [...surface.crossings(edge, slab.lower), ...surface.crossings(edge, slab.upper)];
+    const inside = crossings.filter((x) => x > slab.from && x < slab.to).sort((a, b) => a - b);
+    for (let at = 0, from = slab.from; at <= inside.length; from = inside[at++]) {
+      const to = inside[at] ?? slab.to;
+      if (isSliver(from, to)) continue;
+      const x = (from + to) / 2;
+      const keepsLower = surface.side(edge, [x, surface.yAt(slab.lower, x)]) >= 0;
+      const keepsUpper = surface.side(edge, [x, surface.yAt(slab.upper, x)]) >= 0;
+      changed ||= !keepsLower || !keepsUpper;
+      if (!keepsLower && !keepsUpper) continue;
+      kept.push({ from, to, lower: keepsLower ? slab.lower : edge, upper: keepsUpper ? slab.upper : edge });
+    }
+  }
+  return changed ? kept : slabs;
+}
+
+/** An edge that crosses a slab this narrow is upright but for rounding, and has no y worth computing. */
+export const isSliver = (from: number, to: number): boolean =>
+  to - from <= Math.max(Math.abs(from), Math.abs(to)) * 1e-12;
