@@ -2,6 +2,7 @@ import type { Dialect } from "../engine/dialect.js";
 import type { ColumnType } from "../engine/engine.js";
 import { usageError } from "../errors.js";
 import { didYouMean } from "../suggest.js";
+import { type Field, fieldNamed, fieldsOf, listFields, wordsOf } from "./fields.js";
 import type { Table } from "./table.js";
 
 export interface FoundColumn {
@@ -11,22 +12,50 @@ export interface FoundColumn {
   expression: string;
 }
 
-/** The column that a user named. An unknown one is a usage error that lists the real ones. */
-export function findColumn(table: Table, name: string, sql: Dialect): FoundColumn {
-  const column = table.columns.find((candidate) => candidate.name === name);
-  if (column) return { ...column, expression: sql.identifier(name) };
-  const names = table.columns.map((candidate) => candidate.name);
-  throw usageError(`${table.name}: no column "${name}". It has: ${names.join(", ")}.${didYouMean(name, names)}`);
+export function columnOf({ name, type, path: [column, ...steps] }: Field, sql: Dialect): FoundColumn {
+  return { name, type, expression: steps.reduce((struct, step) => sql.field(struct, step), sql.identifier(column)) };
 }
 
+/** What to say of a column that the table lacks. */
+export function describeUnknown(table: Pick<Table, "name" | "columns">, name: string): string {
+  const fields = fieldsOf(table.columns);
+  const names = fields.map((field) => field.name);
+  return `${table.name}: no column "${name}". It has: ${listFields(fields)}.${didYouMean(name, names)}`;
+}
+
+/** The column that a user named; a dot reaches into nested ones. An unknown one is a usage error. */
+export function findColumn(table: Pick<Table, "name" | "columns">, name: string, sql: Dialect): FoundColumn {
+  const field = fieldNamed(fieldsOf(table.columns), name);
+  if (!field) throw usageError(describeUnknown(table, name));
+  return columnOf(field, sql);
+}
+
+/** From the best name for a row to the poorest, tried on a column's words. */
+const ROW_NAMES = [
+  /^(station ?)?(name|nom|nombre|nome|naam|navn|namn|nazwa)( (de la )?station)?$/,
+  /name$|^(nom|nombre|nome|title|label|bezeichnung)\b/,
+  /^(station|address|adresse)$/,
+];
+
 /** SQL for the text that names a row to a person, such as a station's name; null when no column does. */
-export function findRowName(table: Table, sql: Dialect): string | null {
-  const column = table.columns.find(({ name, type }) => type.kind === "text" && /name/i.test(name));
-  return column ? sql.identifier(column.name) : null;
+export function findRowName(table: Pick<Table, "columns">, sql: Dialect): string | null {
+  const fields = fieldsOf(table.columns);
+  for (const pattern of ROW_NAMES) {
+    for (const field of fields.filter(({ path }) => pattern.test(wordsOf(path[path.length - 1]).join(" ")))) {
+      const { type, expression } = columnOf(field, sql);
+      if (type.kind === "text") return expression;
+      // GBFS 3 gives a name in each language.
+      const translations = type.kind === "list" && type.item.kind === "struct" ? type.item.fields : [];
+      if (translations.some((inner) => inner.name === "text" && inner.type.kind === "text")) {
+        return sql.field(sql.item(expression, 0), "text");
+      }
+    }
+  }
+  return null;
 }
 
 /** A select list of the table's columns, renamed where one would collide with a column that the job adds. */
-export function columnsBeside(table: Table, added: string[], sql: Dialect): string[] {
+export function columnsBeside(table: Pick<Table, "columns">, added: string[], sql: Dialect): string[] {
   const taken = new Set([...added, ...table.columns.map(({ name }) => name)].map((name) => name.toLowerCase()));
   return table.columns.map(({ name }) => {
     if (!added.some((other) => other.toLowerCase() === name.toLowerCase())) return sql.identifier(name);
@@ -34,4 +63,10 @@ export function columnsBeside(table: Table, added: string[], sql: Dialect): stri
     while (taken.has(renamed.toLowerCase())) renamed += "_input";
     return `${sql.identifier(name)} AS ${sql.identifier(renamed)}`;
   });
+}
+
+/** SQL for a value as text; a nested one as JSON. */
+export function textSql({ type, expression }: Omit<FoundColumn, "name">, sql: Dialect): string {
+  const isNested = type.kind === "struct" || type.kind === "list" || /^map/i.test(type.name);
+  return `CAST(${isNested ? `to_json(${expression})` : expression} AS ${sql.pick({ duckdb: "VARCHAR", spark: "STRING" })})`;
 }

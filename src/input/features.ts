@@ -1,13 +1,27 @@
+import type { Dialect } from "../engine/dialect.js";
 import type { Workspace } from "../engine/workspace.js";
-import { inputError } from "../errors.js";
-import { findColumn } from "./columns.js";
+import { inputError, usageError } from "../errors.js";
+import { columnOf, describeUnknown, type FoundColumn, findColumn, textSql } from "./columns.js";
+import { choosePair } from "./coordinates/choose.js";
+import type { Axis, Order } from "./coordinates/names.js";
+import {
+  AXES,
+  type Coordinates,
+  coordinatesAmong,
+  describePair,
+  type Pair,
+  pairNamed,
+  pairsAmong,
+  pairsLike,
+  withStandIns,
+} from "./coordinates/pairs.js";
+import { inRangeSql, type Reading, readAxis } from "./coordinates/sql.js";
+import { fieldNamed, fieldsOf, listFields } from "./fields.js";
+import { numberSql } from "./numbers.js";
+import { LARGEST_VALUE, positionFaults } from "./rules.js";
 import type { Table } from "./table.js";
 
-/** Where latitude and longitude stand among the features. */
-export interface Coordinates {
-  latitude: number;
-  longitude: number;
-}
+export type { Coordinates };
 
 export interface FeatureRequest {
   /** Columns by name. Without it, the coordinates are found. */
@@ -15,6 +29,12 @@ export interface FeatureRequest {
   weight?: string;
   /** The features must be a coordinate pair; two columns with unfamiliar names are taken as latitude, longitude. */
   onGlobe?: boolean;
+  /** Of two bare numbers in one column. */
+  coordinateOrder?: Order;
+  /** The names are a model's, so a missing one is the file's fault, and coordinates may be spelled otherwise. */
+  fromModel?: boolean;
+  /** Where a model knows its coordinates to be. */
+  coordinates?: Coordinates | null;
 }
 
 /** The numbers to cluster on, as SQL over the table's columns. */
@@ -31,28 +51,108 @@ export interface Features {
   reason: string;
 }
 
-export async function assembleFeatures(table: Table, request: FeatureRequest, workspace: Workspace): Promise<Features> {
-  const { sql } = workspace.engine;
-  const present = table.columns.map(({ name }) => name);
-  const names = request.features ?? ["latitude", "longitude"];
-  if (!request.features && !names.every((name) => present.includes(name))) {
-    throw inputError(`${table.name}: no coordinates among ${present.join(", ")}. Name the columns with --features.`);
+type Source = Pick<Table, "name" | "relation" | "columns">;
+
+export async function assembleFeatures(
+  table: Source,
+  request: FeatureRequest,
+  workspace: Workspace,
+): Promise<Features> {
+  const { engine, log } = workspace;
+  const { sql } = engine;
+  const fields = fieldsOf(table.columns);
+  const pairs = pairsAmong(fields, request.coordinateOrder);
+  const names = [...(request.features ?? AXES)].flatMap((name, _, all) => {
+    const whole = pairs.find((pair) => pair.form !== "fields" && pair.latitude.name === name);
+    return whole?.sure && all.length === 1 && !request.fromModel ? AXES.map((axis) => whole.names[axis]) : [name];
+  });
+  const known = request.coordinates ? [request.coordinates] : coordinatesAmong(names, request.onGlobe);
+  const isBare = known.length === 0 && request.onGlobe && names.length === 2;
+  const positions = isBare ? [{ latitude: 0, longitude: 1 }] : known;
+
+  async function findPair(wanted: Record<Axis, string>): Promise<Pair | undefined> {
+    const named = request.features && pairNamed(fields, pairs, wanted);
+    if (named) return named.form === "list" ? choosePair(table, [named], engine) : named;
+    if (!request.fromModel && !AXES.every((axis) => wanted[axis] === axis)) return undefined;
+    const found = await choosePair(table, pairsLike(wanted.latitude, pairs), engine);
+    if (found) log.info({ coordinates: describePair(found) }, `Taking coordinates from ${describePair(found)}`);
+    if (found || request.features) return found && (found.form === "fields" ? found : { ...found, names: wanted });
+    throw inputError(
+      `${table.name}: no coordinates found. It has: ${listFields(fields)}. Name the columns with --features.`,
+    );
   }
-  const numberIn = (name: string): string => `try_cast(${findColumn(table, name, sql).expression} AS DOUBLE)`;
-  const values = names.map(numberIn);
-  const weight = request.weight ? numberIn(request.weight) : null;
-  const checks = values.map((value, at) => ({
-    fits: `coalesce(abs(${value}) <= ${sql.number(1e150)}, false)`,
-    reason: `${names[at]} is not a number`,
-  }));
-  if (weight) checks.push({ fits: `coalesce(${weight} >= 0, false)`, reason: `${request.weight} is not a weight` });
-  const isPair = names.length === 2 && names.includes("latitude") && names.includes("longitude");
+
+  const readings = new Map<number, Reading>();
+  for (const position of positions) {
+    const pair = await findPair({ latitude: names[position.latitude], longitude: names[position.longitude] });
+    if (!pair) continue;
+    for (const axis of AXES) {
+      readings.set(position[axis], readAxis(withStandIns(pair, pairs), axis, sql));
+      names[position[axis]] = pair.names[axis];
+    }
+  }
+  const read = names.map((name, at) => {
+    const reading = readings.get(at);
+    if (reading) return { name, ...reading };
+    const field = fieldNamed(fields, name);
+    if (field) return readColumn(columnOf(field, sql), sql);
+    if (!request.fromModel) throw usageError(describeUnknown(table, name));
+    throw inputError(
+      `${describeUnknown(table, name)} The model needs ${names.join(", ")}; name others with --features.`,
+    );
+  });
+  const weight = request.weight ? readColumn(findColumn(table, request.weight, sql), sql) : null;
   return {
-    names,
-    coordinates: isPair ? { latitude: names.indexOf("latitude"), longitude: names.indexOf("longitude") } : null,
-    values,
-    weight,
-    usable: `(${checks.map(({ fits }) => fits).join(" AND ")})`,
-    reason: `CASE ${checks.map(({ fits, reason }) => `WHEN NOT ${fits} THEN ${sql.text(reason)}`).join(" ")} END`,
+    names: read.map(({ name }) => name),
+    coordinates: names.length === 2 ? (positions[0] ?? null) : null,
+    values: read.map(({ value }) => value),
+    weight: weight?.value ?? null,
+    ...checksOf(read, positions, weight, sql),
   };
+}
+
+type Named = Reading & { name: string };
+
+const readColumn = (column: FoundColumn, sql: Dialect): Named => ({
+  name: column.name,
+  value: numberSql(column, sql),
+  text: textSql(column, sql),
+});
+
+const MOST_QUOTED = 40;
+
+function checksOf(
+  read: Named[],
+  positions: Coordinates[],
+  weight: Named | null,
+  sql: Dialect,
+): Pick<Features, "usable" | "reason"> {
+  const fits = ({ value }: Named): string => `abs(${value}) <= ${sql.number(LARGEST_VALUE)}`;
+  const numbers = weight ? [...read, weight] : read;
+  const pairs = positions.map(({ latitude, longitude }) => [read[latitude], read[longitude]]);
+  const conditions = [
+    ...pairs.map(
+      ([{ value: north }, { value: east }]) => `${inRangeSql(north, east)} AND (${north} <> 0 OR ${east} <> 0)`,
+    ),
+    ...numbers.filter((number) => !pairs.flat().includes(number)).map(fits),
+    ...(weight ? [`${weight.value} >= 0`] : []),
+  ];
+  const reasons = [
+    ...numbers.flatMap((number) => {
+      const { name, text } = number;
+      const quoted = `${sql.text(`${name} is "`)} || substr(${text}, 1, ${MOST_QUOTED}) || '"'`;
+      return [
+        `WHEN ${text} IS NULL THEN ${sql.text(`${name} is missing`)}`,
+        `WHEN trim(${text}) = '' THEN ${sql.text(`${name} is empty`)}`,
+        `WHEN NOT coalesce(${fits(number)}, false) THEN ${quoted}`,
+      ];
+    }),
+    ...pairs.flatMap(([north, east]) =>
+      positionFaults(north.name, east.name).map(
+        (fault) => `WHEN ${fault.sql(north.value, east.value)} THEN ${sql.text(fault.reason)}`,
+      ),
+    ),
+    ...(weight ? [`WHEN ${weight.value} < 0 THEN ${sql.text(`${weight.name} is negative`)}`] : []),
+  ];
+  return { usable: `coalesce(${conditions.join(" AND ")}, false)`, reason: `CASE ${reasons.join(" ")} END` };
 }

@@ -1,7 +1,11 @@
+import type { Engine } from "../engine/engine.js";
 import type { Workspace } from "../engine/workspace.js";
 import { inputError } from "../errors.js";
+import { objectSql, strictJson } from "../output/json.js";
+import { type Chunks, saveChunks } from "../output/stream.js";
 import type { Features } from "./features.js";
-import { FILE_COLUMN, RECORD_COLUMN, type Reject, type Table } from "./table.js";
+import { LOOK_SWAPPED } from "./rules.js";
+import { FILE_COLUMN, RECORD_COLUMN, type Table } from "./table.js";
 
 /** What became of the records read: read = used + rejected. */
 export interface Screening {
@@ -12,39 +16,103 @@ export interface Screening {
   reasons: { reason: string; count: number; file: string; record: number | null }[];
 }
 
+type Checks = Pick<Features, "usable" | "reason">;
+
+const MOST_REASONS = 10;
+
+/** Counts the unusable records and their reasons. */
+export async function tallyRows(table: Table, { usable, reason }: Checks, { engine }: Workspace): Promise<Screening> {
+  const tally = async (query: string): Promise<number> => Number((await engine.rows(query))[0].found);
+  const unusable = await tally(`SELECT count(*) AS found FROM ${table.relation} WHERE NOT ${usable}`);
+  const byReason = new Map<string, Screening["reasons"][number]>();
+  for (const { reason: text, file, record } of table.malformed) {
+    const first = byReason.get(text) ?? { reason: text, count: 0, file, record };
+    byReason.set(text, { ...first, count: first.count + 1 });
+  }
+  const reasons = [
+    ...byReason.values(),
+    ...(unusable > 0 ? await commonReasons(table, { usable, reason }, engine) : []),
+  ];
+  return {
+    read: table.rowCount + table.malformed.length,
+    used: table.rowCount - unusable,
+    rejected: table.malformed.length + unusable,
+    reasons: reasons.sort((a, b) => b.count - a.count).slice(0, MOST_REASONS),
+  };
+}
+
+async function commonReasons(table: Table, { usable, reason }: Checks, engine: Engine): Promise<Screening["reasons"]> {
+  const rejects = `SELECT ${reason} AS citybike_reason, ${FILE_COLUMN}, ${RECORD_COLUMN} FROM ${table.traced} WHERE NOT ${usable}`;
+  const byFile = `SELECT citybike_reason AS reason, ${FILE_COLUMN} AS origin, count(*) AS found, min(${RECORD_COLUMN}) AS earliest
+    FROM (${rejects}) AS rejects GROUP BY citybike_reason, ${FILE_COLUMN}`;
+  const rows = await engine.rows(
+    `SELECT reason, sum(found) AS total, min(origin) AS file, min_by(earliest, origin) AS record
+    FROM (${byFile}) AS by_file GROUP BY reason ORDER BY total DESC, file, record, reason LIMIT ${MOST_REASONS}`,
+  );
+  return rows.map((row) => ({
+    reason: String(row.reason),
+    count: Number(row.total),
+    file: String(row.file),
+    record: row.record === null ? null : Number(row.record),
+  }));
+}
+
+/** "4 of 150 rows are unusable (3%). Most common: …", with the limit when one was passed. */
+export function describeRejects(name: string, { read, rejected, reasons }: Screening, limit?: number): string {
+  const [{ reason, file, record }] = reasons;
+  const share = rejected / read;
+  // Enough digits to tell the share from the limit, from none and from all.
+  const digits = [0, 1, 2, 3, 4].find((count) => {
+    const rounded = Number((100 * share).toFixed(count));
+    return rounded === 100 * share || (rounded > 100 * (limit ?? 0) && rounded < 100);
+  });
+  const limited = limit === undefined ? "" : `; the limit is ${Number((100 * limit).toPrecision(6))}%`;
+  const place = [record === null ? "" : `record ${record}`, file === name ? "" : file].filter(Boolean).join(" of ");
+  return (
+    `${name}: ${rejected} of ${read} rows ${rejected === 1 ? "is" : "are"} unusable ` +
+    `(${(100 * share).toFixed(digits ?? 5)}%${limited}). Most common: ${reason}${place && `, first in ${place}`}.`
+  );
+}
+
 /** Writes each unusable record to `location`, and fails when none is usable or more than `maxRejected` are not. */
 export async function screenRows(
   table: Table,
-  features: Pick<Features, "usable" | "reason">,
-  { location, maxRejected }: { location: string; maxRejected: number },
-  { engine, storage }: Workspace,
+  checks: Checks,
+  { location, maxRejected }: { location?: string; maxRejected: number },
+  workspace: Workspace,
 ): Promise<Screening> {
-  const rows = await engine.rows(
-    `SELECT *, ${features.reason} AS citybike_reason FROM ${table.traced} WHERE NOT ${features.usable}`,
-  );
-  const rejects: Reject[] = [
-    ...table.malformed,
-    ...rows.map(({ [FILE_COLUMN]: file, [RECORD_COLUMN]: record, citybike_reason: reason, ...content }) => ({
-      file: String(file),
-      record: Number(record),
-      reason: String(reason),
-      content,
-    })),
-  ];
-  const byReason = new Map<string, Screening["reasons"][number]>();
-  for (const { reason, file, record } of rejects) {
-    const tally = byReason.get(reason) ?? { reason, count: 0, file, record };
-    byReason.set(reason, { ...tally, count: tally.count + 1 });
-  }
-  const reasons = [...byReason.values()].sort((a, b) => b.count - a.count).slice(0, 10);
-  const read = table.rowCount + table.malformed.length;
+  const screening = await tallyRows(table, checks, workspace);
+  const { read, used, rejected, reasons } = screening;
   if (read === 0) throw inputError(`${table.name}: has no rows. Check that the export or download finished.`);
-  if (rejects.length === read || rejects.length > maxRejected * read) {
-    throw inputError(
-      `${table.name}: ${rejects.length} of ${read} rows are unusable. Most common: ${reasons[0].reason}, ` +
-        `first in record ${reasons[0].record}. Mend the file or raise --max-rejected.`,
-    );
+  if (used === 0 || rejected / read > maxRejected) {
+    const mend = reasons[0].reason.endsWith(LOOK_SWAPPED)
+      ? "Swap their names in the file, or give --coordinate-order for a column that holds both"
+      : "Mend the file";
+    const remedy = used === 0 ? mend : `${mend} or raise --max-rejected`;
+    throw inputError(`${describeRejects(table.name, screening, used === 0 ? undefined : maxRejected)} ${remedy}.`);
   }
-  await storage.write(location, rejects.map((reject) => `${JSON.stringify(reject)}\n`).join(""));
-  return { read, used: read - rejects.length, rejected: rejects.length, reasons };
+  const hasRows = used < table.rowCount;
+  if (location) await saveChunks(rejectLines(table, hasRows ? checks : null, workspace.engine), location, workspace);
+  if (rejected > 0) workspace.log.warn({ read, used, rejected }, describeRejects(table.name, screening));
+  return screening;
+}
+
+async function* rejectLines(table: Table, checks: Checks | null, engine: Engine): Chunks {
+  const waiting = table.malformed.toReversed();
+  const takeMalformed = (): string => `${JSON.stringify(waiting.pop())}\n`;
+  if (checks) {
+    const query = `SELECT ${FILE_COLUMN}, ${RECORD_COLUMN}, ${checks.reason} AS citybike_reason,
+      ${objectSql(table.columns, engine.sql)} AS citybike_content
+      FROM ${table.traced} WHERE NOT ${checks.usable} ORDER BY ${FILE_COLUMN}, ${RECORD_COLUMN}`;
+    for await (const rows of engine.batches(query)) {
+      let lines = "";
+      for (const { [FILE_COLUMN]: file, [RECORD_COLUMN]: record, citybike_reason: reason, citybike_content } of rows) {
+        while (waiting.at(-1)?.file === file && Number(waiting.at(-1)?.record) < Number(record))
+          lines += takeMalformed();
+        lines += `${JSON.stringify({ file, record, reason }).slice(0, -1)},"content":${strictJson(citybike_content)}}\n`;
+      }
+      yield lines;
+    }
+  }
+  while (waiting.length > 0) yield takeMalformed();
 }

@@ -1,16 +1,60 @@
-import type { OptionTable, Parsed } from "./option.js";
-import { text } from "./types.js";
+import type { OptionTable, Parsed, ValueType } from "./option.js";
+import { oneOf, text, wholeNumber } from "./types.js";
 
-/** What every job that reads a table accepts. */
+/** What every job that reads a table accepts. All but `inputs` are found from the files when left out. */
 export interface InputOptions {
-  /** Paths, `s3://` or `https://` locations. */
+  /** Files, folders, patterns, `s3://` or `https://` locations, or `-` for standard input. */
   inputs: string | string[];
+  encoding?: string;
+  delimiter?: string;
+  decimal?: "point" | "comma";
+  headerRow?: number;
+  records?: string;
+  sheet?: string;
+  coordinateOrder?: "lat,lon" | "lon,lat";
   /** `sc://host:15002` runs the job on Spark. */
   master?: string;
 }
 
+const encoding: ValueType<string> = {
+  expected: "an encoding such as utf-8, utf-16le, windows-1250 or shift_jis",
+  placeholder: "name",
+  parse(value) {
+    try {
+      return new TextDecoder(String(value)).encoding;
+    } catch {
+      return undefined;
+    }
+  },
+};
+
+const delimiter: ValueType<string> = {
+  expected: "one punctuation mark such as ; or |, or tab or space",
+  placeholder: "mark",
+  parse(value) {
+    const mark = value === "tab" || value === "\\t" ? "\t" : value === "space" ? " " : String(value);
+    return /^[\t !#-/:-@[-`{-~]$/.test(mark) ? mark : undefined;
+  },
+};
+
 export const INPUT_OPTIONS = {
+  encoding: { type: encoding, help: "of text files (default: UTF-8, UTF-16 or Windows-1252, as found)" },
+  delimiter: { type: delimiter, help: "between the fields of a CSV file (default: as found)" },
+  decimal: { type: oneOf("point", "comma"), help: "the decimal mark of a CSV file (default: as found)" },
+  headerRow: { type: wholeNumber(0), help: "the row with the column names, from 1; 0 for none (default: as found)" },
+  records: {
+    type: text("path"),
+    help: "where a JSON file keeps its records, such as data.stations (default: as found)",
+  },
+  sheet: { type: text("name"), help: "the sheet of an Excel workbook (default: the one with the data)" },
+  coordinateOrder: { type: oneOf("lat,lon", "lon,lat"), help: "of two numbers that share one column" },
   master: { type: text("url"), help: "run on Spark through sc://host:15002, in place of the embedded engine" },
 } satisfies OptionTable;
 
-export type InputSettings = Parsed<typeof INPUT_OPTIONS> & { inputs: string[] };
+export type InputSettings = Parsed<typeof INPUT_OPTIONS> & {
+  inputs: string[];
+  /** A malformed record also leaves a row of nulls, so that each row stands where its record stood. */
+  keepPlaces?: boolean;
+  /** Above this share of malformed records, the read fails before it writes anything. */
+  maxMalformed?: number;
+};

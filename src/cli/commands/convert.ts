@@ -1,0 +1,22 @@
+import { CONVERT_OPTIONS, type ConvertOptions } from "../../options/convert.js";
+import { withoutFolderOutput } from "../../options/output.js";
+import type { Command } from "../command.js";
+import { printable } from "../table.js";
+
+export const convertCommand: Command = {
+  usage: "convert [input...]",
+  summary: "write any input as one Parquet, CSV, JSON Lines or GeoJSON file",
+  examples: [
+    "convert stations.json --output stations.parquet",
+    "convert 'exports/*.csv' --output s3://bucket/all.parquet",
+  ],
+  options: CONVERT_OPTIONS,
+  async run({ operands, options, fromEnvironment, inputs, context, print }) {
+    const { convert } = await import("../../jobs/convert.js");
+    const given = { ...withoutFolderOutput(options, fromEnvironment), inputs: inputs(operands) };
+    await print(await convert(given as ConvertOptions, context), ({ rows, columns, output, rejects }) => {
+      const malformed = rejects ? `; ${rows.rejected} malformed records are in ${rejects}` : "";
+      return printable(`Wrote ${rows.used} rows of ${columns.length} columns to ${output}${malformed}`);
+    });
+  },
+};

@@ -1,0 +1,70 @@
+import type { Dialect } from "../engine/dialect.js";
+import type { ColumnType } from "../engine/engine.js";
+
+// Numbers that come as text, by one set of rules in JavaScript and in SQL. The patterns keep to the syntax that
+// JavaScript, DuckDB and Spark share.
+
+export const PLAIN_NUMBER = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]+)?";
+
+/** The minus sign and the dashes that word processors put in its place. */
+export const MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\u2014\uff0d";
+
+export const BLANKS = " \t\r\n\u00a0\u2009\u202f";
+
+type Rewrite = [pattern: string, replacement: string];
+
+const TIDYING: Rewrite[] = [
+  [`^[${BLANKS}]*'?(.*[^${BLANKS}])[${BLANKS}]*$`, "$1"],
+  [`^[${MINUS_SIGNS}]`, "-"],
+];
+
+const REWRITES: Record<"amount" | "degrees", Rewrite[]> = {
+  // 1,234 could be either of two numbers, so it is neither.
+  amount: [
+    ...TIDYING,
+    ["^([-+]?[0-9]+),([0-9]{1,2}|[0-9]{4,})$", "$1.$2"],
+    ["^([-+]?(?:0|[0-9]{4,})),([0-9]{3})$", "$1.$2"],
+  ],
+  degrees: [
+    ...TIDYING,
+    ["^([-+]?[0-9]+),([0-9]+)", "$1.$2"],
+    ["^([0-9.]+) ?[°º]? ?[SW]$", "-$1"],
+    ["^([0-9.]+) ?[°º]? ?[NE]$", "$1"],
+    [" ?[°º]$", ""],
+  ],
+};
+
+export type NumberKind = keyof typeof REWRITES;
+
+const WHOLE_TEXT = `^${PLAIN_NUMBER}$`;
+const plain = new RegExp(WHOLE_TEXT);
+
+/** The number that a value stands for, or NaN. Null, "" and true stand for none. */
+export function numberOf(value: unknown, kind: NumberKind = "amount"): number {
+  if (typeof value === "number" || typeof value === "bigint") return Number(value);
+  if (typeof value !== "string") return Number.NaN;
+  if (plain.test(value)) return Number(value);
+  const tidy = REWRITES[kind].reduce((text, [pattern, to]) => text.replace(new RegExp(pattern), to), value);
+  return plain.test(tidy) ? Number(tidy) : Number.NaN;
+}
+
+export const matchesSql = (text: string, pattern: string, sql: Dialect): string =>
+  `${sql.pick({ duckdb: "regexp_matches", spark: "regexp_like" })}(${text}, ${sql.text(pattern)})`;
+
+/** `numberOf` as a DOUBLE expression, with NULL where there is no number. */
+export function numberSql(
+  { expression, type }: { expression: string; type: Pick<ColumnType, "kind" | "name"> },
+  sql: Dialect,
+  kind: NumberKind = "amount",
+): string {
+  if (type.kind === "number") return /^double$/i.test(type.name) ? expression : `CAST(${expression} AS DOUBLE)`;
+  if (type.kind !== "text") return "CAST(NULL AS DOUBLE)";
+  const tidy = REWRITES[kind].reduce((text, [pattern, to]) => {
+    const replacement = sql.pick({ duckdb: to.replaceAll("$", "\\"), spark: to });
+    return `regexp_replace(${text}, ${sql.text(pattern)}, ${sql.text(replacement)})`;
+  }, expression);
+  // Each engine's own cast takes more than numbers: 1_000, 1d, 0x1p3.
+  const checked = `regexp_extract(${tidy}, ${sql.text(WHOLE_TEXT)}, 0)`;
+  const isPlain = matchesSql(expression, WHOLE_TEXT, sql);
+  return `try_cast(CASE WHEN ${isPlain} THEN ${expression} ELSE ${checked} END AS DOUBLE)`;
+}

@@ -1,0 +1,32 @@
+import type { Dialect } from "../engine/dialect.js";
+import type { Column, Value } from "../engine/engine.js";
+import { textSql } from "../input/columns.js";
+import { matchesSql, PLAIN_NUMBER } from "../input/numbers.js";
+
+// A spreadsheet runs a cell that starts like a formula, quoted or not. A leading apostrophe keeps it text.
+const FORMULA = "^(?: *[-=+@]|[\\t\\r])";
+const NEGATIVE_NUMBER = `^(?:${PLAIN_NUMBER}|-[0-9]+,[0-9]+|-)$`;
+
+const looksLikeFormula = (text: string): boolean =>
+  new RegExp(FORMULA).test(text) && !new RegExp(NEGATIVE_NUMBER).test(text);
+
+/** A select list that gives each column as a spreadsheet should get it. */
+export function spreadsheetColumns(columns: Column[], sql: Dialect): string[] {
+  return columns.map(({ name, type }) => {
+    const text = textSql({ type, expression: sql.identifier(name) }, sql);
+    const isFormula = `${matchesSql(text, FORMULA, sql)} AND NOT ${matchesSql(text, NEGATIVE_NUMBER, sql)}`;
+    const cell =
+      type.kind === "text" || type.kind === "other"
+        ? `CASE WHEN ${isFormula} THEN ${sql.text("'")} || ${text} ELSE ${text} END`
+        : text;
+    return `${cell} AS ${sql.identifier(looksLikeFormula(name) ? `'${name}` : name)}`;
+  });
+}
+
+export function csvLine(cells: Value[]): string {
+  const fields = cells.map((cell) => {
+    if (cell === null) return "";
+    return /^$|[",\r\n]/.test(String(cell)) ? `"${String(cell).replaceAll('"', '""')}"` : cell;
+  });
+  return `${fields.join(",")}\n`;
+}
