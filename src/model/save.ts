@@ -1,7 +1,14 @@
+import type { Column } from "../engine/engine.js";
 import type { Source } from "../input/table.js";
+import { redact } from "../storage/location.js";
+import { inParallel } from "../storage/parallel.js";
 import type { Store } from "../storage/store.js";
 import { TOOL_VERSION } from "../version.js";
-import type { Clustering } from "./clustering.js";
+import { type AnyModel, encodeModelFile } from "./format.js";
+import { MODEL_FILE } from "./layout.js";
+import { describeFiles } from "./manifest.js";
+import type { VersionRecord } from "./schema.js";
+import { pipelineFiles } from "./spark/write.js";
 import type { Draft } from "./versions.js";
 
 /** Where a model came from. */
@@ -10,14 +17,33 @@ export interface Origin {
   /** The job's checked options. */
   options: object;
   rows: { read: number; used: number; rejected: number };
+  /** Those of data.parquet, from which the Spark copy learns how to reach features that are nested or text. */
+  columns?: Column[];
 }
 
-/** Writes the model's own files into a draft that holds all the others, and completes the version. */
-export async function saveModel(draft: Draft, model: Clustering, origin: Origin, storage: Store): Promise<void> {
-  const lineage = { tool: TOOL_VERSION, inputs: origin.inputs, rows: origin.rows };
-  await storage.write(
-    draft.file("model.json"),
-    JSON.stringify({ formatVersion: 1, version: draft.id, ...model, lineage }),
-  );
+/** Any text may be a location, in today's options or in later ones. */
+const withoutSecrets = <T>(value: T): T =>
+  JSON.parse(JSON.stringify(value, (_, item) => (typeof item === "string" ? redact(item) : item)));
+
+function lineageOf({ inputs, options, rows: { read, used, rejected } }: Origin): VersionRecord["lineage"] {
+  return withoutSecrets({
+    tool: TOOL_VERSION,
+    createdAt: new Date().toISOString(),
+    inputs,
+    options: { ...options },
+    rows: { read, used, rejected },
+    buildNumber: process.env.BUILD_NUMBER || null,
+    gitCommit: process.env.GIT_COMMIT || null,
+  });
+}
+
+/** Writes the model's own files into a draft that holds all the others in their final form, and completes it. */
+export async function saveModel(draft: Draft, model: AnyModel, origin: Origin, storage: Store): Promise<void> {
+  if (model.kind === "kmeans") {
+    const files = Object.entries(await pipelineFiles(model, draft.id, origin.columns));
+    await inParallel(files, ([name, content]) => storage.write(draft.file(`spark/${name}`), content));
+  }
+  const record = { version: draft.id, lineage: lineageOf(origin), files: await describeFiles(draft.folder, storage) };
+  await storage.write(draft.file(MODEL_FILE), encodeModelFile(model, record));
   await draft.complete();
 }

@@ -1,4 +1,4 @@
-import { join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 
 /** A location is a local path unless it starts with a scheme, as `s3://` and `https://` do. */
 export const isLocal = (location: string): boolean => !/^[a-z][a-z0-9+.-]+:\/\//i.test(location);
@@ -8,11 +8,24 @@ export const isWeb = (location: string): boolean => /^https?:\/\//i.test(locatio
 /** `s3a://` and `s3n://` are Hadoop's spellings of the same place. */
 export const isS3 = (location: string): boolean => /^s3[an]?:\/\//i.test(location);
 
+/** A link's query may hold its token, so it stays at the end whatever happens to the path. */
+function apart(url: string): { path: string; query: string } {
+  const query = isWeb(url) ? (/[?#].*$/s.exec(url)?.[0] ?? "") : "";
+  return { path: url.slice(0, url.length - query.length).replace(/([^:/])\/+$/, "$1"), query };
+}
+
 export function joinLocation(folder: string, ...names: string[]): string {
   if (isLocal(folder)) return join(folder, ...names);
-  // A link's query may hold its token, so it stays at the end.
-  const query = isWeb(folder) ? (/[?#].*$/s.exec(folder)?.[0] ?? "") : "";
-  return [folder.slice(0, folder.length - query.length).replace(/\/+$/, ""), ...names].join("/") + query;
+  const { path, query } = apart(folder);
+  return [path, ...names].join("/") + query;
+}
+
+/** A location's last name and the folder that holds it. A bare bucket or host has no name. */
+export function splitLocation(location: string): { folder: string; name: string } {
+  if (isLocal(location)) return { folder: dirname(location), name: basename(location) };
+  const { path, query } = apart(location);
+  const [, folder = path, name = ""] = /^(.+?:\/\/.+)\/([^/]*)$/s.exec(path) ?? [];
+  return { folder: folder + query, name };
 }
 
 export const absoluteLocation = (location: string): string => (isLocal(location) ? resolve(location) : location);

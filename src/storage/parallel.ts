@@ -1,9 +1,8 @@
-const AT_ONCE = 12;
-
 /** Maps over items, a few at a time. After a failure it starts no more, and fails once the others have settled. */
 export async function inParallel<Item, Result>(
   items: readonly Item[],
   action: (item: Item) => Promise<Result>,
+  atOnce = 12,
 ): Promise<Result[]> {
   const results: Result[] = [];
   const failures: unknown[] = [];
@@ -14,7 +13,7 @@ export async function inParallel<Item, Result>(
       results[at] = await action(items[at]);
     }
   }
-  await Promise.all(Array.from({ length: AT_ONCE }, () => work().catch((error: unknown) => failures.push(error))));
+  await Promise.all(Array.from({ length: atOnce }, () => work().catch((error: unknown) => failures.push(error))));
   if (failures.length > 0) throw failures[0];
   return results;
 }

@@ -1,0 +1,75 @@
+import { type CitybikeError, inputError, usageError } from "../errors.js";
+import { isWeb, redact, splitLocation } from "../storage/location.js";
+import type { Store } from "../storage/store.js";
+import { listVersions, nameChoices } from "./catalog.js";
+import { readCurrent, readVersion, readVersionFolder, type SavedVersion } from "./current.js";
+import type { AnyModel } from "./format.js";
+import { isVersionId, MODEL_FILE, POINTER_FILE } from "./layout.js";
+
+export interface ModelRequest {
+  /** An id under the output root, `current` or `previous`. */
+  version?: string;
+  /** The columns to read, in the model's order, in place of those that it names. */
+  features?: string[];
+}
+
+export interface FoundModel {
+  model: AnyModel;
+  /** Null for a model that Spark saved. */
+  version: string | null;
+  /** The folder that it was read from, without secrets. */
+  location: string;
+}
+
+/** One of our versions, from an output root, a version's folder, or the JSON file in either. Null for anything else. */
+export async function readSaved(
+  location: string,
+  version: string | undefined,
+  storage: Store,
+): Promise<SavedVersion | null> {
+  const { folder, name } = splitLocation(location);
+  if (name === MODEL_FILE || name === POINTER_FILE) return readSaved(folder, version, storage);
+  // A web server may answer "denied" for a missing file, so the likelier file is asked for first.
+  if (isVersionId(name) && (version ?? name) === name) {
+    const saved = await readVersionFolder(location, storage);
+    if (saved) return saved;
+  }
+  if (version !== undefined && version !== "current") return readVersion(location, version, storage);
+  return (await readCurrent(location, storage)) ?? readVersionFolder(location, storage);
+}
+
+export async function noModel(location: string, storage: Store): Promise<CitybikeError> {
+  const versions = await listVersions(location, storage);
+  if (versions.length > 0) {
+    return inputError(
+      `${redact(location)}: has no current version. ${nameChoices(versions)} ` +
+        "Name one with --version, or choose one with: citybike-kmeans models promote",
+    );
+  }
+  const spark = isWeb(location) ? "A Spark model cannot be read from a link" : "A folder that Spark saved also loads";
+  return inputError(
+    `${redact(location)}: holds no model: there is no ${POINTER_FILE} or ${MODEL_FILE}. ` +
+      `Give the --output of train, or one version's folder. ${spark}.`,
+  );
+}
+
+function withFeatures(found: FoundModel, features: string[] | undefined): FoundModel {
+  const own = found.model.features;
+  if (features && features.length !== own.length) {
+    throw usageError(
+      `${found.location}: the model has ${own.length} features (${own.join(", ")}), but --features names ` +
+        `${features.length}. Name one column for each, in that order.`,
+    );
+  }
+  return { ...found, model: { ...found.model, features: features ?? own } };
+}
+
+/** The model at an output root, in one version's folder, or in a folder that Spark saved. */
+export async function readModel(location: string, request: ModelRequest, storage: Store): Promise<FoundModel> {
+  const saved = await readSaved(location, request.version, storage);
+  const found = saved
+    ? { model: saved.model, version: saved.version, location: saved.location }
+    : await (await import("./spark/read.js")).readSparkModel(location, request.features, storage);
+  if (!found) throw await noModel(location, storage);
+  return withFeatures(found, request.features);
+}

@@ -1,0 +1,52 @@
+import * as z from "zod/mini";
+import type { Clustering } from "./clustering.js";
+
+const place = z.literal([0, 1]);
+const numbers = z.array(z.number());
+
+/** What a model is beside its centres. The Spark copy of a model carries it too. */
+export const descriptionShape = {
+  features: z.array(z.string()).check(z.minLength(1)),
+  coordinates: z.nullable(z.object({ latitude: place, longitude: place })),
+  transform: z.discriminatedUnion("type", [
+    z.object({ type: z.literal("none") }),
+    z.object({ type: z.literal("standardize"), mean: numbers, scale: z.array(z.number().check(z.positive())) }),
+    z.object({ type: z.literal("geodesic"), latitude: place, longitude: place }),
+  ]),
+  weight: z.nullable(z.string()),
+  maxRadius: z.nullable(z.number()),
+};
+
+function sizesAgree({ features, coordinates, transform, centers }: Clustering): boolean {
+  const lists = transform.type === "standardize" ? [...centers, transform.mean, transform.scale] : centers;
+  const pairs = [coordinates, transform.type === "geodesic" ? transform : null];
+  return (
+    lists.every(({ length }) => length === features.length) &&
+    pairs.every((pair) => !pair || (features.length === 2 && pair.latitude !== pair.longitude))
+  );
+}
+
+/** A k-means model as model.json holds it. Other keys are dropped. */
+export const clusteringSchema = z
+  .object({ kind: z.literal("kmeans"), ...descriptionShape, centers: z.array(numbers).check(z.minLength(1)) })
+  .check(z.refine(sizesAgree, { path: ["centers"] }));
+
+const count = z.int().check(z.nonnegative());
+const textOrNull = z.nullable(z.string());
+
+/** The rest of model.json. */
+export const recordSchema = z.object({
+  version: z.string(),
+  lineage: z.looseObject({
+    tool: z.string(),
+    createdAt: z.string(),
+    inputs: z.array(z.object({ location: z.string(), bytes: z.nullable(count), sha256: textOrNull })),
+    options: z.record(z.string(), z.unknown()),
+    rows: z.object({ read: count, used: count, rejected: count }),
+    buildNumber: textOrNull,
+    gitCommit: textOrNull,
+  }),
+  files: z.array(z.object({ name: z.string(), bytes: count, sha256: textOrNull })),
+});
+
+export type VersionRecord = z.infer<typeof recordSchema>;
