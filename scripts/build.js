@@ -1,6 +1,7 @@
 // Bundles the command and the library into dist/. With --types, also writes the type declarations.
 import { execFileSync } from "node:child_process";
 import { readFile, rm } from "node:fs/promises";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -16,12 +17,12 @@ const declareThriftGlobals = {
   },
 };
 
-export async function bundle() {
-  await rm(`${root}dist`, { recursive: true, force: true });
+export async function bundle(outdir = "dist") {
+  await rm(resolve(root, outdir), { recursive: true, force: true });
   return build({
     absWorkingDir: root,
     entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts" },
-    outdir: "dist",
+    outdir,
     bundle: true,
     // Chunks let a run load only what it uses: no AWS SDK for a local folder, no native code to load a model.
     splitting: true,

@@ -1,15 +1,17 @@
 import type { Summary } from "../model/summary.js";
+import { curveForTerminal } from "../report/terminal.js";
 import { formatNumber, formatTable, printable } from "./table.js";
 
 const LONGEST_NAME = 36;
 
 /** A `train` run, laid out for a person at a terminal of this width. */
-export function describeRun(summary: Summary, _width: number): string {
+export function describeRun(summary: Summary, width: number): string {
   const { rows, sweep, location, current } = summary;
   const counts = `${rows.read} rows read, ${rows.used} used (${rows.train} train, ${rows.test} test)`;
   return [
     printable(`${counts}, ${rows.rejected} rejected. Features: ${summary.features.join(", ")}.`),
     sweep.length > 0 && sweepTable(summary),
+    curveForTerminal(summary, width),
     summary.choice.reason,
     clusterTable(summary),
     [scoreLine(summary), driftLine(summary)].filter(Boolean).join("\n"),

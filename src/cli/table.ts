@@ -20,18 +20,29 @@ function formatCell(value: Value | undefined): string {
 
 const NUMBER_LIKE = /^(-|[-+]?[\d,.]+(e[-+]?\d+)?( ?(%|m|km))?)$/;
 
-/** Lays rows out under a header, with numbers to the right and text to the left. */
-export function formatTable(header: string[], rows: (Value | undefined)[][]): string {
-  const cells = rows.map((row) => row.map(formatCell));
+type Cells = (Value | undefined)[];
+
+/** Widths and alignment taken from some rows, for a table that is printed a page at a time. */
+export function tableLayout(header: string[], sample: Cells[]): { head: string; line(row: Cells): string } {
+  const cells = sample.map((row) => row.map(formatCell));
   const titles = header.map(printable);
   const layout = titles.map((title, at) => ({
     width: cells.reduce((widest, row) => Math.max(widest, row[at].length), title.length),
     numeric: cells.every((row) => NUMBER_LIKE.test(row[at])),
   }));
-  const line = (row: string[]): string =>
+  const join = (row: string[]): string =>
     layout
       .map(({ width, numeric }, at) => (numeric ? row[at].padStart(width) : row[at].padEnd(width)))
       .join("  ")
       .trimEnd();
-  return [titles, layout.map(({ width }) => "-".repeat(width)), ...cells].map(line).join("\n");
+  return {
+    head: `${join(titles)}\n${join(layout.map(({ width }) => "-".repeat(width)))}`,
+    line: (row) => join(row.map(formatCell)),
+  };
+}
+
+/** Lays rows out under a header, with numbers to the right and text to the left. */
+export function formatTable(header: string[], rows: Cells[]): string {
+  const { head, line } = tableLayout(header, rows);
+  return [head, ...rows.map(line)].join("\n");
 }

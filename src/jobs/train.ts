@@ -32,7 +32,7 @@ export async function train(options: TrainOptions, given?: Partial<Context>): Pr
       await draft.abandon();
       throw error;
     }
-    await release(trained.summary, settings, workspace);
+    await release(draft, trained.summary, settings, workspace);
     return trained.summary;
   });
 }
@@ -48,10 +48,11 @@ async function trainInto(
 
   progress("Converting to Parquet");
   const table = await journal.timed("convert", () => readTable(settings, workspace, draft.file("data.parquet")));
+  // Starts the hashing beside the work; its result, or its failure, is taken at the end.
+  table.sources().catch(() => {});
 
   progress("Assembling features");
-  const request = { features: settings.features, weight: settings.weight, onGlobe: settings.distance === "geodesic" };
-  const features = await assembleFeatures(table, request, workspace);
+  const features = await assembleFeatures(table, { ...settings, onGlobe: settings.distance === "geodesic" }, workspace);
   checkLengths(features, settings, log);
   const rejects = { location: draft.file("rejects.jsonl"), maxRejected: settings.maxRejected };
   const screening = await screenRows(table, features, rejects, workspace);
@@ -85,5 +86,11 @@ async function trainInto(
   progress("Saving");
   const sources = await table.sources();
   const run = { draft, engine: workspace.engine.kind, screening, set, selection, succession, members, gates };
-  return { model, sources, picture: members.picture, summary: summarize(run, settings, journal) };
+  return {
+    model,
+    sources,
+    columns: table.columns,
+    picture: members.picture,
+    summary: summarize(run, settings, journal),
+  };
 }

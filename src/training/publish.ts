@@ -1,25 +1,36 @@
+import type { Column } from "../engine/engine.js";
 import type { Workspace } from "../engine/workspace.js";
-import { CitybikeError } from "../errors.js";
+import { CitybikeError, usageError } from "../errors.js";
 import type { Source } from "../input/table.js";
 import type { Clustering } from "../model/clustering.js";
-import { type CurrentClustering, readCurrentClustering } from "../model/current.js";
+import { type CurrentClustering, readCurrent } from "../model/current.js";
+import { pruneVersions } from "../model/prune.js";
 import { saveModel } from "../model/save.js";
 import type { Picture, Summary } from "../model/summary.js";
 import { type Draft, promote } from "../model/versions.js";
 import type { TrainSettings } from "../options/train.js";
-import { joinLocation } from "../storage/location.js";
+import { reportFiles } from "../report/files.js";
+import { joinLocation, redact } from "../storage/location.js";
 
 export interface Trained {
   model: Clustering;
   summary: Summary;
   picture: Picture;
   sources: Source[];
+  columns: Column[];
 }
 
 /** The model to follow. A damaged one is passed over, since a new model is the cure for it. */
 export async function findCurrent(root: string, { storage, log }: Workspace): Promise<CurrentClustering | null> {
   try {
-    return await readCurrentClustering(root, storage);
+    const saved = await readCurrent(root, storage);
+    if (!saved) return null;
+    const { version, model, lineage } = saved;
+    if (model.kind === "kmeans") return { version, model, usedRows: lineage.rows.used };
+    throw usageError(
+      `${redact(root)}: its current model is a classifier, and the jobs that load it expect labels. ` +
+        "Save the clusters elsewhere with --output.",
+    );
   } catch (error) {
     if (!(error instanceof CitybikeError) || error.code !== "input") throw error;
     log.warn({}, `Clusters are numbered afresh and no gate applies, as the current model won't load. ${error.message}`);
@@ -30,27 +41,40 @@ export async function findCurrent(root: string, { storage, log }: Workspace): Pr
 /** Writes the summary, the report and the model, which makes the version whole. */
 export async function finishVersion(
   draft: Draft,
-  { model, summary, sources }: Trained,
+  { model, summary, picture, sources, columns }: Trained,
   settings: TrainSettings,
   { storage }: Workspace,
 ): Promise<void> {
-  const files = { "summary.json": `${JSON.stringify(summary, null, 2)}\n` };
+  const files = { "summary.json": `${JSON.stringify(summary, null, 2)}\n`, ...reportFiles(summary, picture, model) };
   for (const [name, content] of Object.entries(files)) {
     await storage.write(draft.file(name), content);
     if (settings.artifacts) await storage.write(joinLocation(settings.artifacts, name), content);
   }
-  const { read, used, rejected } = summary.rows;
-  await saveModel(draft, model, { inputs: sources, options: settings, rows: { read, used, rejected } }, storage);
+  await saveModel(draft, model, { inputs: sources, options: settings, rows: summary.rows, columns }, storage);
 }
 
-/** Makes a whole version current, unless it failed a gate. */
-export async function release(summary: Summary, settings: TrainSettings, { storage, log }: Workspace): Promise<void> {
+/** Makes a whole version current, unless it failed a gate, and prunes old ones. */
+export async function release(
+  draft: Draft,
+  summary: Summary,
+  settings: TrainSettings,
+  { storage, log }: Workspace,
+): Promise<void> {
   const { version, location, current, drift } = summary;
   if (drift) {
     const { previousVersion, rowsKept, rowsChanged, maxMoved, unit } = drift;
     const message = `${rowsKept} of ${rowsKept + rowsChanged} rows keep their cluster number from ${previousVersion}.`;
     log.info({ previousVersion, rowsKept, rowsChanged, maxMoved, unit }, message);
   }
-  if (current) await promote(settings.output, version, storage);
+  await (current ? promote(settings.output, version, storage) : draft.release());
   log.info({ version, location, current }, `Saved version ${version}${current ? ", which is now current" : ""}.`);
+  if (settings.keep === undefined) return;
+  try {
+    const { removed } = await pruneVersions(settings.output, settings.keep, storage);
+    if (removed.length > 0) log.info({ removed }, `Pruned ${removed.length} old version(s).`);
+  } catch (error) {
+    if (!(error instanceof CitybikeError)) throw error;
+    // The model is in place, so failing the run would only have it trained again.
+    log.warn({}, `Old versions were not pruned. ${error.message}`);
+  }
 }
