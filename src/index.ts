@@ -1,9 +1,11 @@
 import type { Context } from "./context.js";
+import type { ClassifierModel, KMeansModel, LoadOptions } from "./model/loaded.js";
 import type { Summary } from "./model/summary.js";
 import type { TrainOptions } from "./options/train.js";
 
 export type { Context, Logger } from "./context.js";
 export { CitybikeError, type ErrorCode } from "./errors.js";
+export type { ClassifierModel, KMeansModel, LoadOptions } from "./model/loaded.js";
 export type { Summary } from "./model/summary.js";
 export type { TrainOptions } from "./options/train.js";
 
@@ -12,4 +14,11 @@ export type { TrainOptions } from "./options/train.js";
 /** Converts the inputs, sweeps k, trains the chosen model and saves it as a new version. */
 export async function train(options: TrainOptions, context?: Partial<Context>): Promise<Summary> {
   return (await import("./jobs/train.js")).train(options, context);
+}
+
+/** Loads the model at an output root, in one version's folder, or in a folder that Spark saved. */
+export function loadModel(location: string, options: LoadOptions & { kind: "mlp" }): Promise<ClassifierModel>;
+export function loadModel(location: string, options?: LoadOptions): Promise<KMeansModel>;
+export async function loadModel(location: string, options?: LoadOptions): Promise<KMeansModel | ClassifierModel> {
+  return (await import("./model/loaded.js")).loadModel(location, options);
 }
