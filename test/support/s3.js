@@ -1,5 +1,6 @@
 import { CreateBucketCommand, S3Client } from "@aws-sdk/client-s3";
 import { buildApp } from "fauxqs";
+import { afterAll, afterEach, beforeAll, beforeEach, vi } from "vitest";
 
 /**
  * What a test needs of an S3 server at `endpoint`: `env` for the command (or for `vi.stubEnv`), a `bucket`,
@@ -46,4 +47,18 @@ export async function startS3() {
       await app.close();
     },
   };
+}
+
+/** Runs a server around a file's tests, with this process's variables pointing at it. The result fills in on start. */
+export function useS3(start = startS3) {
+  const server = {};
+  beforeAll(async () => void Object.assign(server, await start()));
+  afterAll(() => server.stop?.());
+  beforeEach(() => stubVariables(server.env));
+  afterEach(() => void vi.unstubAllEnvs());
+  return server;
+}
+
+export function stubVariables(env) {
+  for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
 }
