@@ -31,10 +31,13 @@ export function cellsOf(surface: Surface, centres: Position[], boxes: Box[]): Ce
   const order = [...centres.keys()].sort((a, b) => vectors[a][axis] - vectors[b][axis]);
   const cells = new Array<Cell>(centres.length);
   for (const [place, own] of order.entries()) {
-    let parts = boxes.map((box) => slabsOf(surface, box, centres[own]));
+    const cuts = surface.cuts(centres[own]);
+    let parts = boxes.map((box) => slabsOf(surface, box, cuts));
     let corners = cornersOf(surface, parts);
     let reach = reachOf(surface, corners, vectors[own]);
     const cutters: number[] = [];
+    const touches = (other: number): boolean =>
+      corners.some((corner) => squaredGap(corner, vectors[other]) <= squaredGap(corner, vectors[own]) * (1 + 1e-6));
     // Outwards along one axis, until every centre that is left is too far away to take anything from the cell.
     for (let step = 1, near = true; near; step++) {
       near = false;
@@ -44,8 +47,9 @@ export function cellsOf(surface: Surface, centres: Position[], boxes: Box[]): Ce
         const gap = squaredGap(vectors[own], vectors[other]);
         // Of two centres in one place, the model gives every row to the first.
         if (gap > reach || (gap === 0 && own < other)) continue;
+        if (gap > 0 && Number.isFinite(reach) && !touches(other)) continue;
         const edge = surface.between(centres[own], centres[other]);
-        const cut = parts.map((slabs) => (gap === 0 ? [] : clip(surface, slabs, edge)));
+        const cut = parts.map((slabs) => (gap === 0 ? [] : clip(surface, slabs, edge, cuts)));
         if (cut.every((slabs, at) => slabs === parts[at])) continue;
         parts = cut;
         cutters.push(other);
@@ -53,8 +57,7 @@ export function cellsOf(surface: Surface, centres: Position[], boxes: Box[]): Ce
         reach = reachOf(surface, corners, vectors[own]);
       }
     }
-    const touches = (other: number): boolean =>
-      corners.some((corner) => squaredGap(corner, vectors[other]) <= squaredGap(corner, vectors[own]) * (1 + 1e-6));
+
     cells[own] = { parts, neighbours: cutters.filter(touches) };
   }
   return cells;
@@ -68,8 +71,8 @@ function widestAxis(vectors: Vector[]): number {
   return spreads.indexOf(Math.max(...spreads));
 }
 
-function slabsOf(surface: Surface, { west, south, east, north }: Box, centre: Position): Slab[] {
-  const xs = [west, ...surface.cuts(centre).filter((x) => x > west && x < east), east];
+function slabsOf(surface: Surface, { west, south, east, north }: Box, cuts: number[]): Slab[] {
+  const xs = [west, ...cuts.filter((x) => x > west && x < east), east];
   const [lower, upper] = [surface.level(south), surface.level(north)];
   return xs.slice(1).map((to, at) => ({ from: xs[at], to, lower, upper }));
 }
@@ -77,11 +80,8 @@ function slabsOf(surface: Surface, { west, south, east, north }: Box, centre: Po
 function cornersOf(surface: Surface, parts: Slab[][]): Vector[] {
   const corners: Vector[] = [];
   for (const slabs of parts) {
-    for (const { from, to, lower, upper } of slabs) {
-      for (const x of [from, to]) {
-        corners.push(surface.embed([x, surface.yAt(lower, x)]), surface.embed([x, surface.yAt(upper, x)]));
-      }
-    }
+    for (const { from, to, lower, upper } of slabs)
+      corners.push(...surface.hull(lower, from, to), ...surface.hull(upper, from, to));
   }
   return corners;
 }
@@ -93,7 +93,7 @@ function reachOf(surface: Surface, corners: Vector[], centre: Vector): number {
 }
 
 /** What is left of the slabs on the edge's kept side: the same array when that is all of them. */
-function clip(surface: Surface, slabs: Slab[], edge: Edge): Slab[] {
+function clip(surface: Surface, slabs: Slab[], edge: Edge, cuts: number[]): Slab[] {
   const kept: Slab[] = [];
   let changed = false;
   for (const slab of slabs) {
@@ -107,7 +107,10 @@ function clip(surface: Surface, slabs: Slab[], edge: Edge): Slab[] {
       const keepsUpper = surface.side(edge, [x, surface.yAt(slab.upper, x)]) >= 0;
       changed ||= !keepsLower || !keepsUpper;
       if (!keepsLower && !keepsUpper) continue;
-      kept.push({ from, to, lower: keepsLower ? slab.lower : edge, upper: keepsUpper ? slab.upper : edge });
+      const [lower, upper] = [keepsLower ? slab.lower : edge, keepsUpper ? slab.upper : edge];
+      const last = kept[kept.length - 1];
+      if (last?.to === from && last.lower === lower && last.upper === upper && !cuts.includes(from)) last.to = to;
+      else kept.push({ from, to, lower, upper });
     }
   }
   return changed ? kept : slabs;

@@ -21,7 +21,7 @@ export const formatMetres = (metres: number): string =>
 export function formatShare(share: number): string {
   if (share > 0 && share < 0.001) return "<0.1%";
   if (share < 1 && share > 0.999) return ">99.9%";
-  return `${Number((share * 100).toFixed(1))}%`;
+  return `${(share * 100).toFixed(Number.isInteger(share) ? 0 : 1)}%`;
 }
 
 export function shorten(text: string, length: number): string {

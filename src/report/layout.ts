@@ -38,8 +38,8 @@ export const folded = (title: string, body: Content): Markup =>
 
 /** Text from the user's files: cut to length, and able to wrap even where it has no spaces. */
 export function userText(text: string, length: number): Markup {
-  const pieces = shorten(text, length).split(/(?<=\S{24})(?=\S{8})(.{1,24})/u);
-  return html`<bdi>${pieces.filter(Boolean).map((piece, at) => [at > 0 && html`<wbr>`, piece])}</bdi>`;
+  const pieces = shorten(text, length).split(/(\S{48})(?=\S)/u);
+  return html`<bdi>${pieces.map((piece, at) => [piece, at % 2 === 1 && html`<wbr>`])}</bdi>`;
 }
 
 export function picture(width: number, height: number, label: string, body: Content): Markup {
@@ -68,7 +68,7 @@ const TONES = { failure: ["#d55e00", "#fdeee4"], warning: ["#e69f00", HIGHLIGHT]
 
 export function banner(tone: keyof typeof TONES, title: string, lines: Content[]): Markup {
   const [edge, ground] = TONES[tone];
-  return html`<table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr><td width="5" bgcolor="${edge}"></td><td bgcolor="${ground}"><table role="presentation" cellpadding="12" cellspacing="0"><tr><td><b>${title}</b>${lines.map((line) => html`<br>${line}`)}</td></tr></table></td></tr></table><br>\n`;
+  return html`<table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr><td width="5" bgcolor="${edge}"></td><td bgcolor="${ground}"><table role="presentation" cellpadding="12" cellspacing="0"><tr><td><b>${title}</b><font size="2">${lines.map((line) => html`<br>${line}`)}</font></td></tr></table></td></tr></table><br>\n`;
 }
 
 export interface Column<Row> {
@@ -84,9 +84,13 @@ export function table<Row>(
   { most = 300, rest = "summary.json has them all", marked }: { most?: number; rest?: string; marked?: Row } = {},
 ): Markup {
   const shown = columns.filter((column) => column !== false);
-  const head = shown.map(({ title, numeric }) => html`<th align="${numeric ? "right" : "left"}">${title}</th>`);
+  // Figures keep to the right and words to the left, so where they meet they would touch.
+  const gaps = shown.map(({ numeric }, at) => numeric && at + 1 < shown.length && !shown[at + 1].numeric && "\u2003");
+  const head = shown.map(
+    ({ title, numeric }, at) => html`<th align="${numeric ? "right" : "left"}">${title}${gaps[at]}</th>`,
+  );
   const line = (row: Row): Markup =>
-    html`<tr${row === marked && html` bgcolor="${HIGHLIGHT}"`}>${shown.map(({ cell, numeric }) => html`<td${numeric && html` align="right" nowrap`}>${cell(row)}</td>`)}</tr>\n`;
+    html`<tr${row === marked && html` bgcolor="${HIGHLIGHT}"`}>${shown.map(({ cell, numeric }, at) => html`<td${numeric && html` align="right" nowrap`}>${cell(row)}${gaps[at]}</td>`)}</tr>\n`;
   const cut = rows.length > most && note(`The first ${formatCount(most)} of ${formatCount(rows.length)}; ${rest}.`);
   return html`${ruled(html`<thead><tr bgcolor="${PANEL}">${head}</tr></thead>\n${rows.slice(0, most).map(line)}`)}${cut}`;
 }

@@ -1,6 +1,6 @@
 import type { Coordinates } from "../input/features.js";
 import type { Clustering } from "../model/clustering.js";
-import { EARTH_RADIUS } from "../model/space.js";
+
 import type { Picture, Summary } from "../model/summary.js";
 import { type Cell, cellsOf } from "./cells.js";
 import { formatCount, formatMetres, listed, plural } from "./format.js";
@@ -10,7 +10,7 @@ import { type Content, html, type Markup, type Pixel, px } from "./markup.js";
 import { type Colour, coloursFor } from "./palette.js";
 import { placesOf } from "./places.js";
 import { type View, viewOf } from "./projection.js";
-import { onUnitSphere, type Position, type Surface, squaredGap, surfaceOf } from "./surface.js";
+import { degreesBetween, METRES_PER_DEGREE, type Position, type Surface, surfaceOf } from "./surface.js";
 
 /** Bytes for the zones of the main map, and again for its names. A close-up has a fifth of each. */
 const BUDGET = 300_000;
@@ -75,7 +75,12 @@ function drawMap(scene: Scene, view: View, cells: Cell[], main: boolean): Markup
 
   const sampled = stations.length < summary.rows.used;
   const far = (marks: { position: Position }[]): string =>
-    formatMetres(marks.reduce((most, { position }) => Math.max(most, metresBetween(position, view.middle)), 0));
+    formatMetres(
+      marks.reduce(
+        (most, { position }) => Math.max(most, degreesBetween(position, view.middle) * METRES_PER_DEGREE),
+        0,
+      ),
+    );
   return html`${drawing}${note([
     sampled
       ? `The dots are a sample: ${formatCount(stations.length)} of ${plural(summary.rows.used, "station")}. `
@@ -84,7 +89,7 @@ function drawMap(scene: Scene, view: View, cells: Cell[], main: boolean): Markup
       ? "Each number marks a zone's centre, and its shaded area is where the model predicts that zone. "
       : "The zones are too many to shade; zones.geojson has their outlines. ",
     view.world
-      ? "The scale holds along the equator; east–west distances shrink towards the poles. "
+      ? "The scale holds along the equator; towards the poles, the map is stretched from east to west. "
       : `The map is in true proportions, around ${where}. `,
     badges.hidden > 0 && `${plural(badges.hidden, "number")} had no room. `,
     strays.length > 0 &&
@@ -96,9 +101,6 @@ function drawMap(scene: Scene, view: View, cells: Cell[], main: boolean): Markup
       )} ${farCentres.length === 1 ? "is" : "are"} off the map, up to ${far(farCentres)} away.`,
   ])}`;
 }
-
-const metresBetween = (a: Position, b: Position): number =>
-  2 * EARTH_RADIUS * Math.asin(Math.min(1, Math.sqrt(squaredGap(onUnitSphere(a), onUnitSphere(b))) / 2));
 
 const formatPosition = ([x, y]: Position): string =>
   `${Math.abs(y).toFixed(3)}° ${y < 0 ? "S" : "N"}, ${Math.abs(x).toFixed(3)}° ${x < 0 ? "W" : "E"}`;

@@ -1,8 +1,7 @@
-import { EARTH_RADIUS } from "../model/space.js";
 import { extentOf } from "./axes.js";
 import type { Box } from "./cells.js";
 import type { Pixel } from "./markup.js";
-import { onUnitSphere, type Position, RADIANS } from "./surface.js";
+import { METRES_PER_DEGREE, onUnitSphere, type Position, RADIANS } from "./surface.js";
 
 /** A part of the Earth, fitted into a picture. */
 export interface View {
@@ -82,7 +81,7 @@ function frame(
   return {
     width,
     height,
-    metresPerPixel: (EARTH_RADIUS * RADIANS) / scale,
+    metresPerPixel: METRES_PER_DEGREE / scale,
     furthest: Math.hypot(Math.abs(x0) + width / 2 / scale, Math.abs(y0) + height / 2 / scale),
     project(position: Position): Pixel {
       const [x, y] = flatten(position);

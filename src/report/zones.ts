@@ -1,12 +1,20 @@
 import type { Coordinates } from "../input/features.js";
 import type { Clustering } from "../model/clustering.js";
-import { EARTH_RADIUS } from "../model/space.js";
+
 import type { Picture, Summary } from "../model/summary.js";
 import { extentOf } from "./axes.js";
-import { type Box, cellsOf } from "./cells.js";
+import { type Box, type Cell, cellsOf } from "./cells.js";
 import { boxAround, cutAtDateLine } from "./projection.js";
-import { offStroke, ringsOf } from "./rings.js";
-import { type Position, RADIANS, surfaceOf } from "./surface.js";
+import { offStroke, ringsOf, type Straight } from "./rings.js";
+import {
+  degreesBetween,
+  METRES_PER_DEGREE,
+  onUnitSphere,
+  type Position,
+  RADIANS,
+  squaredGap,
+  surfaceOf,
+} from "./surface.js";
 
 /** Outlines are written to a tenth of a millimetre. */
 const STEPS_PER_DEGREE = 1e9;
@@ -18,11 +26,11 @@ export function zonesGeoJson(summary: Summary, picture: Picture, model: Clusteri
   const centres = model.centers.map((center): Position => [center[axes.longitude], center[axes.latitude]]);
   const surface = surfaceOf(model, axes.longitude, axes.latitude);
   const box = coveredBox(summary, picture, centres, axes);
-  const features = cellsOf(surface, centres, cutAtDateLine(box)).map(({ parts }, cluster) => {
-    // GeoJSON's lines are straight in degrees, and a geodesic model's borders are not: they are followed in short steps.
-    const tolerance = Math.max(1 / STEPS_PER_DEGREE, (metresOf(summary, cluster) / EARTH_RADIUS / RADIANS) * 1e-6);
+  const cells = cellsOf(surface, centres, cutAtDateLine(box));
+  const straight = model.transform.type === "geodesic" ? strokeTests(summary, picture, centres, cells, axes) : null;
+  const features = cells.map(({ parts }, cluster) => {
     const polygons = parts
-      .flatMap((slabs) => ringsOf(surface, slabs, (...points) => offStroke(...points) <= tolerance))
+      .flatMap((slabs) => ringsOf(surface, slabs, straight?.[cluster] ?? (() => true)))
       .flatMap((ring) => close(ring) ?? []);
     if (polygons.length === 0) return null;
     return polygons.length === 1
@@ -42,7 +50,41 @@ export function zonesGeoJson(summary: Summary, picture: Picture, model: Clusteri
   return `{"type":"FeatureCollection","features":[\n${lines.join(",\n")}\n]}\n`;
 }
 
-const metresOf = ({ clusters }: Summary, cluster: number): number => clusters[cluster].radiusMetres ?? 0;
+const degreesOf = ({ clusters }: Summary, cluster: number): number =>
+  (clusters[cluster].radiusMetres ?? 0) / METRES_PER_DEGREE;
+
+/**
+ * GeoJSON's lines are straight in degrees and a geodesic model's borders are not, so they are followed in steps. No
+ * step strays past a station of the sample, nor by more than a millionth of the way to the centre where others may be.
+ */
+function strokeTests(
+  summary: Summary,
+  { sample }: Picture,
+  centres: Position[],
+  cells: Cell[],
+  axes: Coordinates,
+): Straight[] {
+  const vectors = centres.map(onUnitSphere);
+  const clearances = centres.map(() => Number.POSITIVE_INFINITY);
+  for (const { values, cluster } of sample) {
+    const station = onUnitSphere([values[axes.longitude], values[axes.latitude]]);
+    const away = (centre: number): number => Math.sqrt(squaredGap(station, vectors[centre])) / RADIANS;
+    for (const other of cells[cluster].neighbours) {
+      // A border is at least half the difference away; half of that is left for error between the points checked.
+      const clearance = (away(other) - away(cluster)) / 4;
+      for (const zone of [cluster, other]) clearances[zone] = Math.min(clearances[zone], clearance);
+    }
+  }
+  const [, widest] = extentOf(centres.map((_, cluster) => degreesOf(summary, cluster)));
+  const share = sample.length < summary.rows.used ? 1e-6 : 1e-4;
+  return centres.map((centre, cluster) => (from, middle, to) => {
+    const off = offStroke(from, middle, to);
+    if (off <= 5 / STEPS_PER_DEGREE) return true;
+    const distance = degreesBetween(centre, middle);
+    const deserted = distance - Math.hypot(to[0] - from[0], to[1] - from[1]) > 1.1 * widest;
+    return off <= (deserted ? distance * 1e-3 : Math.min(distance * share, clearances[cluster]));
+  });
+}
 
 /** A box a little larger than every station and centre. Its east passes 180 when it lies across the date line. */
 function coveredBox(summary: Summary, { bounds }: Picture, centres: Position[], axes: Coordinates): Box {
@@ -53,7 +95,7 @@ function coveredBox(summary: Summary, { bounds }: Picture, centres: Position[], 
   // The bounds say nothing of a gap around Greenwich, but no station is further from its centre than the radius.
   const [wrappedWest, wrappedEast] = extentOf(
     centres.flatMap(([x, y], cluster) => {
-      const around = boxAround([x < 0 ? x + 360 : x, y], metresOf(summary, cluster) / EARTH_RADIUS / RADIANS);
+      const around = boxAround([x < 0 ? x + 360 : x, y], degreesOf(summary, cluster));
       return [around.west, around.east];
     }),
   );
