@@ -1,9 +1,20 @@
+import { isCluster } from "../engine/engine.js";
 import type { Workspace } from "../engine/workspace.js";
 import type { InputSettings } from "../options/input.js";
-import { readEmbedded } from "./embedded.js";
 import type { Table } from "./table.js";
 
-/** The one way in for every command. With `parquet`, the table is written there and read back. */
-export async function readTable(settings: InputSettings, workspace: Workspace, parquet?: string): Promise<Table> {
-  return readEmbedded(settings, workspace, parquet);
+/**
+ * The one way in for every command. With `parquet`, the table is also written there.
+ * `anyOrder` spares a cluster the sort that puts the rows of several files in reading order.
+ */
+export async function readTable(
+  settings: InputSettings & { anyOrder?: boolean },
+  workspace: Workspace,
+  parquet?: string,
+): Promise<Table> {
+  const { engine } = workspace;
+  if (isCluster(engine)) {
+    return (await import("./cluster/table.js")).readOnCluster(settings, { ...workspace, engine }, parquet);
+  }
+  return (await import("./embedded.js")).readEmbedded(settings, workspace, parquet);
 }

@@ -1,5 +1,5 @@
-import type { Dialect } from "../engine/dialect.js";
 import type { Scorer } from "../engine/engine.js";
+import { nearestSteps } from "../engine/spark/nearest.js";
 import type { Coordinates } from "../input/features.js";
 import { assign } from "../kmeans/assign.js";
 import { distanceFrom, distanceFromSql, embedRows, spaceOf, type Transform } from "./space.js";
@@ -21,12 +21,6 @@ export interface Clustering {
 export const CLUSTER_COLUMN = "citybike_cluster";
 export const DISTANCE_COLUMN = "citybike_distance";
 
-/** SQL for the squared straight-line distance from a point's coordinates to one centre. */
-export function squaredDistanceSql(sql: Dialect, point: string[], center: ArrayLike<number>): string {
-  const gaps = point.map((axis, at) => `(${axis} - ${sql.number(center[at])})`);
-  return gaps.map((gap) => `${gap} * ${gap}`).join(" + ");
-}
-
 /** Scores feature values with CLUSTER_COLUMN and DISTANCE_COLUMN, both NULL where a feature is. */
 export function clusteringScorer(model: Pick<Clustering, "transform" | "centers">): Scorer {
   const space = spaceOf(model.transform, model.centers[0].length);
@@ -45,16 +39,13 @@ export function clusteringScorer(model: Pick<Clustering, "transform" | "centers"
     steps(sql, inputs) {
       const axes = space.embedSql(sql, inputs).map((value, at) => [`citybike_axis_${at}`, value]);
       const point = axes.map(([name]) => name);
-      const squares = model.centers.map((_, at) => squaredDistanceSql(sql, point, centers.subarray(at * dimensions)));
-      const list = squares.join(", ");
-      const pick = <T>(duckdb: T, spark: T): T => sql.pick({ duckdb, spark });
+      const nearest = nearestSteps("citybike_nearest", point, { values: centers, dimensions });
       return [
         Object.fromEntries(axes),
-        { citybike_squares: pick(`[${list}]`, `array(${list})`) },
-        { citybike_least: `${pick("list_min", "array_min")}(citybike_squares)` },
+        ...nearest.steps,
         {
-          [CLUSTER_COLUMN]: `CAST(CASE WHEN citybike_least IS NOT NULL THEN array_position(citybike_squares, citybike_least) - 1 END AS DOUBLE)`,
-          [DISTANCE_COLUMN]: distanceFromSql(sql, "citybike_least", space),
+          [CLUSTER_COLUMN]: `CAST(CASE WHEN ${nearest.square} < double('inf') THEN ${nearest.label} END AS DOUBLE)`,
+          [DISTANCE_COLUMN]: `CASE WHEN ${nearest.square} < double('inf') THEN ${distanceFromSql(sql, nearest.square, space)} END`,
         },
       ];
     },

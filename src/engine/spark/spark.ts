@@ -11,6 +11,7 @@ import { checkShared, folderOf, replaceParts, WRITERS } from "./output.js";
 import { clusterPath } from "./paths.js";
 import { PARSE_JSON, SAVE_APPEND, sqlRelation } from "./protocol.js";
 import { openSession } from "./session.js";
+import { withSteps } from "./steps.js";
 import { columnsOf } from "./types.js";
 
 const TIMEOUT = number("a number of seconds from 1 to 86400", (value) => value >= 1 && value <= 86_400);
@@ -96,12 +97,8 @@ export async function openSpark(master: string, host: Omit<Workspace, "engine">)
     async score(query, inputs, scorer) {
       const names = inputs.map((_, at) => `citybike_input_${at}`);
       const steps = [Object.fromEntries(names.map((name, at) => [name, inputs[at]])), ...scorer.steps(sql, names)];
-      const scored = steps.reduce((from, step) => {
-        const added = Object.entries(step).map(([name, value]) => `${value} AS ${sql.identifier(name)}`);
-        return `SELECT *, ${added.join(", ")} FROM (${from}\n)`;
-      }, query);
       const working = steps.flatMap(Object.keys).filter((name) => !scorer.outputs.includes(name));
-      return `SELECT * EXCEPT (${working.map(sql.identifier).join(", ")}) FROM (${scored})`;
+      return `SELECT * EXCEPT (${working.map(sql.identifier).join(", ")}) FROM (${withSteps(query, steps)})`;
     },
     async write(query, location, format) {
       await engine.checkOutput(location);

@@ -1,0 +1,40 @@
+import type { Column } from "../../engine/engine.js";
+
+// The columns that a reader adds to a file's own. A block is the stretch of a file that one task reads, and a place
+// rises by one from each of its records to the next.
+export const PATH = "citybike_path";
+export const SIZE = "citybike_size";
+export const BLOCK = "citybike_block";
+export const PLACE = "citybike_place";
+/** NULL for a sound record, or else the name of one of FLAWS. */
+export const FLAW = "citybike_flaw";
+/** The text of a record with a flaw. */
+export const TEXT = "citybike_text";
+
+/** Reasons to reject one record. */
+export const FLAWS = {
+  syntax: "the record is not valid JSON",
+  shape: "the record is not a JSON object",
+  fields: "the record has another number of fields than the header",
+} as const;
+
+/** Flaws of a whole file: it is not in UTF-8, or not one whole JSON array. */
+export type Flaw = keyof typeof FLAWS | "encoding" | "array";
+
+export const flaw = (name: Flaw): string => `'${name}'`;
+
+export const ORIGIN = [
+  `_metadata.file_path AS ${PATH}`,
+  `_metadata.file_size AS ${SIZE}`,
+  `_metadata.file_block_start AS ${BLOCK}`,
+];
+
+export const NEXT_PLACE = `monotonically_increasing_id() AS ${PLACE}`;
+
+/** Every record of the input, sound or not. */
+export interface Records {
+  /** Has the columns above. */
+  relation: string;
+  /** The file's own columns, each with the SQL for its value. */
+  columns: (Column & { value: string })[];
+}
