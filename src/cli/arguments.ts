@@ -84,7 +84,7 @@ function withVariables(
   for (const [name, { type }] of Object.entries(table)) {
     const value = env[variableOf(name)];
     // Schedulers pass a setting that was left blank as an empty variable.
-    if (name in flags || !value) continue;
+    if (name in flags || !value || type.ignoresVariable?.(value)) continue;
     parseValue(type, value, variableOf(name));
     options[name] = value;
     fromEnvironment.add(name);

@@ -47,7 +47,9 @@ async function trainInto(
   const current = await findCurrent(settings.output, workspace);
 
   progress("Converting to Parquet");
-  const table = await journal.timed("convert", () => readTable(settings, workspace, draft.file("data.parquet")));
+  const table = await journal.timed("convert", () =>
+    readTable({ ...settings, anyOrder: true }, workspace, draft.file("data.parquet")),
+  );
   // Starts the hashing beside the work; its result, or its failure, is taken at the end.
   table.sources().catch(() => {});
 

@@ -8,6 +8,8 @@ export interface ValueType<T> {
   /** Stands for the value in the help; a switch has none. */
   placeholder?: string;
   parse(value: unknown): T | undefined;
+  /** Commands share their variables: true for a value that is plainly meant for another command. */
+  ignoresVariable?(value: string): boolean;
 }
 
 export interface Option<T = unknown> {

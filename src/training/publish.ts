@@ -58,8 +58,9 @@ export async function release(
   draft: Draft,
   summary: Summary,
   settings: TrainSettings,
-  { storage, log }: Workspace,
+  workspace: Workspace,
 ): Promise<void> {
+  const { storage, log } = workspace;
   const { version, location, current, drift } = summary;
   if (drift) {
     const { previousVersion, rowsKept, rowsChanged, maxMoved, unit } = drift;
@@ -68,9 +69,17 @@ export async function release(
   }
   await (current ? promote(settings.output, version, storage) : draft.release());
   log.info({ version, location, current }, `Saved version ${version}${current ? ", which is now current" : ""}.`);
-  if (settings.keep === undefined) return;
+  await pruneAfterRun(settings, workspace);
+}
+
+/** Applies --keep, once a run's version is saved. */
+export async function pruneAfterRun(
+  { output, keep }: { output: string; keep?: number },
+  { storage, log }: Workspace,
+): Promise<void> {
+  if (keep === undefined) return;
   try {
-    const { removed } = await pruneVersions(settings.output, settings.keep, storage);
+    const { removed } = await pruneVersions(output, keep, storage);
     if (removed.length > 0) log.info({ removed }, `Pruned ${removed.length} old version(s).`);
   } catch (error) {
     if (!(error instanceof CitybikeError)) throw error;
