@@ -1,15 +1,22 @@
-/**
- * A multilayer perceptron with sigmoid hidden layers and a softmax output. The weights are laid out as Spark's are:
- * for each layer, every input's weights to its outputs, then the outputs' biases.
- */
-export interface Network {
-  /** Sizes, from the features to the classes. */
-  layers: number[];
-  weights: ArrayLike<number>;
-}
+// A multilayer perceptron with sigmoid hidden layers and a softmax output. `layers` are its sizes, from the features to
+// the classes. Weights are laid out as Spark's are: for each layer, every input's weights to its outputs, then biases.
 
 export const weightCount = (layers: number[]): number =>
   layers.slice(1).reduce((count, outputs, at) => count + (layers[at] + 1) * outputs, 0);
+
+/** Where one layer's weights stand in the list. */
+export interface Block {
+  inputs: number;
+  outputs: number;
+  start: number;
+  biases: number;
+}
+
+export const blocksOf = (layers: number[]): Block[] =>
+  layers.slice(1).map((outputs, at) => {
+    const start = weightCount(layers.slice(0, at + 1));
+    return { inputs: layers[at], outputs, start, biases: start + layers[at] * outputs };
+  });
 
 /** Room for one row's values in every layer. */
 export const unitsFor = (layers: number[]): Float64Array[] => layers.map((size) => new Float64Array(size));
@@ -19,7 +26,8 @@ export function forward(weights: Float64Array, units: Float64Array[]): void {
   for (let layer = 1, start = 0; layer < units.length; layer++) {
     const inputs = units[layer - 1];
     const outputs = units[layer];
-    const [inputCount, width] = [inputs.length, outputs.length];
+    const inputCount = inputs.length;
+    const width = outputs.length;
     const biases = start + inputCount * width;
     const hidden = layer < units.length - 1;
     for (let output = 0; output < width; output++) {

@@ -1,6 +1,7 @@
 import type { Dialect } from "../engine/dialect.js";
 import type { Scorer } from "../engine/engine.js";
-import { type Classifier, classifyColumns, type Label } from "./classifier.js";
+import { type Classifier, classifyColumns } from "./classifier.js";
+import { blocksOf } from "./network.js";
 
 export const CLASS_COLUMN = "citybike_class";
 export const PROBABILITY_COLUMN = "citybike_probability";
@@ -26,16 +27,12 @@ function sumOf(terms: string[]): string {
 function stepsOf({ scaling, layers, weights }: Classifier, sql: Dialect, inputs: string[]): Record<string, string>[] {
   const units = layers.map((size, layer) => Array.from({ length: size }, (_, at) => `citybike_unit_${layer}_${at}`));
   const values = [inputs.map((x, at) => `(${x} - ${sql.number(scaling.mean[at])}) / ${sql.number(scaling.scale[at])}`)];
-  for (let layer = 1, start = 0; layer < layers.length; start += (layers[layer - 1] + 1) * layers[layer++]) {
-    const weight = (input: number, output: number): string =>
-      sql.number(weights[start + input * layers[layer] + output]);
-    const sums = units[layer].map((_, output) =>
-      sumOf([
-        weight(layers[layer - 1], output),
-        ...units[layer - 1].map((unit, at) => `${weight(at, output)} * ${unit}`),
-      ]),
-    );
-    values.push(layer < layers.length - 1 ? sums.map((sum) => `1 / (1 + exp(-${sum}))`) : sums);
+  for (const [layer, { outputs, start, biases }] of blocksOf(layers).entries()) {
+    const sums = units[layer + 1].map((_, output) => {
+      const terms = units[layer].map((unit, at) => `${sql.number(weights[start + at * outputs + output])} * ${unit}`);
+      return sumOf([sql.number(weights[biases + output]), ...terms]);
+    });
+    values.push(layer + 2 < layers.length ? sums.map((sum) => `1 / (1 + exp(-${sum}))`) : sums);
   }
   const scores = units[layers.length - 1];
   const firstHighest = scores.map((score, at) => `WHEN ${score} THEN ${at}`).join(" ");
@@ -49,14 +46,20 @@ function stepsOf({ scaling, layers, weights }: Classifier, sql: Dialect, inputs:
   ];
 }
 
-/** SQL for the original label, in its own type, of the class in CLASS_COLUMN; NULL where that is. */
-export function predictedLabelSql({ labels, labelType }: Classifier, sql: Dialect): string {
-  const isWide = (label: Label): boolean => BigInt.asIntN(64, BigInt(label)) !== BigInt(label);
-  const integer = labelType === "integer" && labels.some(isWide) ? "DECIMAL(38, 0)" : "BIGINT";
-  const literal = (label: Label): string => {
-    if (labelType === "integer") return `CAST(${sql.text(String(label))} AS ${integer})`;
+/** Each label as SQL, in its own type. */
+export function labelLiterals({ labels, labelType }: Pick<Classifier, "labels" | "labelType">, sql: Dialect): string[] {
+  if (labelType === "integer") {
+    const wide = labels.some((label) => BigInt.asIntN(64, BigInt(label)) !== BigInt(label));
+    return labels.map((label) => `CAST(${sql.text(String(label))} AS ${wide ? "DECIMAL(38, 0)" : "BIGINT"})`);
+  }
+  return labels.map((label) => {
     if (typeof label === "string") return sql.text(label);
     return typeof label === "number" ? sql.number(label) : String(label);
-  };
-  return `CASE ${CLASS_COLUMN} ${labels.map((label, at) => `WHEN ${at} THEN ${literal(label)}`).join(" ")} END`;
+  });
+}
+
+/** SQL for the original label of the class in CLASS_COLUMN; NULL where that is. */
+export function predictedLabelSql(model: Classifier, sql: Dialect): string {
+  const cases = labelLiterals(model, sql).map((label, at) => `WHEN ${at} THEN ${label}`);
+  return `CASE ${CLASS_COLUMN} ${cases.join(" ")} END`;
 }
