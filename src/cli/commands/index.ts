@@ -1,5 +1,20 @@
 import type { Command } from "../command.js";
+import { classifyCommand } from "./classify.js";
+import { convertCommand } from "./convert.js";
+import { describeCommand } from "./describe.js";
 import { modelsCommand } from "./models.js";
+import { queryCommand } from "./query.js";
+import { rankCommand } from "./rank.js";
 import { trainCommand } from "./train.js";
+import { wordcountCommand } from "./wordcount.js";
 
-export const COMMANDS: Command[] = [trainCommand, modelsCommand];
+export const COMMANDS: Command[] = [
+  trainCommand,
+  convertCommand,
+  modelsCommand,
+  describeCommand,
+  queryCommand,
+  wordcountCommand,
+  rankCommand,
+  classifyCommand,
+];

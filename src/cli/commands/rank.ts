@@ -1,0 +1,24 @@
+import { withoutFolderOutput } from "../../options/output.js";
+import { RANK_OPTIONS } from "../../options/rank.js";
+import { USUAL_TOP } from "../../options/top.js";
+import type { Command } from "../command.js";
+import { formatTable } from "../table.js";
+
+export const rankCommand: Command = {
+  usage: "rank [input...]",
+  summary: "rank the nodes of a graph by PageRank, such as stations by the trips between them",
+  examples: [
+    "rank trips.csv --from start_station_name --to end_station_name",
+    "rank trips.csv --from start_station_id --to end_station_id --output ranks.csv --report ranks.html",
+  ],
+  options: RANK_OPTIONS,
+  async run({ operands, options, fromEnvironment, inputs, json, context, print }) {
+    const { rank } = await import("../../jobs/rank.js");
+    const given = { top: json ? undefined : USUAL_TOP, ...withoutFolderOutput(options, fromEnvironment) };
+    const { rows, account } = await rank({ ...given, inputs: inputs(operands) }, context);
+    await print(rows, () => {
+      const cells = rows.map(({ node, rank }) => [String(node), rank.toFixed(4)]);
+      return `${formatTable(["node", "rank"], cells)}\n\n${account}`;
+    });
+  },
+};

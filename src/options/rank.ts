@@ -1,0 +1,23 @@
+import { INPUT_OPTIONS } from "./input.js";
+import type { OptionTable, Parsed } from "./option.js";
+import { outputFile } from "./output.js";
+import { topOption } from "./top.js";
+import { number, share, text, wholeNumber } from "./types.js";
+
+export const RANK_OPTIONS = {
+  from: { type: text("column"), required: true, help: "the column that holds the node where each edge starts" },
+  to: { type: text("column"), required: true, help: "the column that holds the node where each edge ends" },
+  damping: { type: share, fallback: "0.85", help: "how much of a node's rank comes from its inflow" },
+  iterations: { type: wholeNumber(1), help: "run exactly this many iterations (default: until the ranks settle)" },
+  initialRank: {
+    type: number("a number from 0 to 1e100", (value) => value >= 0 && value <= 1e100),
+    fallback: "1",
+    help: "every node's rank at the start",
+  },
+  top: topOption("nodes"),
+  output: { type: outputFile, help: "also save every node's rank to this .parquet, .csv or .jsonl file" },
+  report: { type: text("file"), help: "draw the top nodes and their links in this .html or .svg file" },
+  ...INPUT_OPTIONS,
+} satisfies OptionTable;
+
+export type RankSettings = Parsed<typeof RANK_OPTIONS> & { inputs: string[] };
