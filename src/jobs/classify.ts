@@ -11,13 +11,13 @@ import { findColumn } from "../input/columns.js";
 import { readTable } from "../input/read.js";
 import { screenRows } from "../input/rejects.js";
 import { readCurrent } from "../model/current.js";
-import { pruneVersions } from "../model/prune.js";
 import { saveModel } from "../model/save.js";
 import { type Draft, promote, startVersion } from "../model/versions.js";
 import { CLASSIFY_OPTIONS, type ClassifySettings } from "../options/classify.js";
 import type { InputOptions } from "../options/input.js";
 import { parseOptions } from "../options/option.js";
 import { redact } from "../storage/location.js";
+import { pruneAfterRun } from "../training/publish.js";
 import { type Journal, openJournal } from "../training/summarize.js";
 
 export async function classify(options: InputOptions, given?: Partial<Context>): Promise<ClassifySummary> {
@@ -35,7 +35,7 @@ export async function classify(options: InputOptions, given?: Partial<Context>):
     const { version, location } = summary;
     await promote(settings.output, version, storage);
     log.info({ version, location }, `Saved version ${version}, which is now current.`);
-    if (settings.keep) await pruneVersions(settings.output, settings.keep, storage);
+    await pruneAfterRun(settings, workspace);
     return summary;
   });
 }

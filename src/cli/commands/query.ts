@@ -1,5 +1,4 @@
 import { once } from "node:events";
-import { withoutFolderOutput } from "../../options/output.js";
 import { QUERY_OPTIONS } from "../../options/query.js";
 import type { Cells } from "../../query/result.js";
 import { plural } from "../../report/format.js";
@@ -15,10 +14,10 @@ export const queryCommand: Command = {
   ],
   options: QUERY_OPTIONS,
   async run(invocation) {
-    const { operands, options, fromEnvironment, inputs, json, context, print } = invocation;
+    const { operands, options, inputs, json, context, print } = invocation;
     const { query } = await import("../../jobs/query.js");
     const [text, ...locations] = operands;
-    const given = { ...withoutFolderOutput(options, fromEnvironment), inputs: inputs(locations) };
+    const given = { ...options, inputs: inputs(locations) };
     const table = (names: string[], batches: AsyncIterable<Cells>): Promise<void> =>
       printTable(names, batches, invocation);
     const output = await query(text, given, json ? { json: invocation.stdout } : { table }, context);

@@ -1,4 +1,3 @@
-import { withoutFolderOutput } from "../../options/output.js";
 import { RANK_OPTIONS } from "../../options/rank.js";
 import { USUAL_TOP } from "../../options/top.js";
 import type { Command } from "../command.js";
@@ -12,9 +11,9 @@ export const rankCommand: Command = {
     "rank trips.csv --from start_station_id --to end_station_id --output ranks.csv --report ranks.html",
   ],
   options: RANK_OPTIONS,
-  async run({ operands, options, fromEnvironment, inputs, json, context, print }) {
+  async run({ operands, options, inputs, json, context, print }) {
     const { rank } = await import("../../jobs/rank.js");
-    const given = { top: json ? undefined : USUAL_TOP, ...withoutFolderOutput(options, fromEnvironment) };
+    const given = { top: json ? undefined : USUAL_TOP, ...options };
     const { rows, account } = await rank({ ...given, inputs: inputs(operands) }, context);
     await print(rows, () => {
       const cells = rows.map(({ node, rank }) => [String(node), rank.toFixed(4)]);

@@ -1,4 +1,3 @@
-import { withoutFolderOutput } from "../../options/output.js";
 import { USUAL_TOP } from "../../options/top.js";
 import { WORDCOUNT_OPTIONS } from "../../options/wordcount.js";
 import type { Command } from "../command.js";
@@ -9,9 +8,9 @@ export const wordcountCommand: Command = {
   summary: "count the words of text files, most frequent first",
   examples: ["wordcount book.txt --top 10", "wordcount notes/ --output counts.csv"],
   options: WORDCOUNT_OPTIONS,
-  async run({ operands, options, fromEnvironment, inputs, json, context, print }) {
+  async run({ operands, options, inputs, json, context, print }) {
     const { wordcount } = await import("../../jobs/wordcount.js");
-    const given = { top: json ? undefined : USUAL_TOP, ...withoutFolderOutput(options, fromEnvironment) };
+    const given = { top: json ? undefined : USUAL_TOP, ...options };
     const { rows, account } = await wordcount({ ...given, inputs: inputs(operands) }, context);
     await print(rows, () => {
       const cells = rows.map(({ word, count }) => [word, count]);
