@@ -22,9 +22,10 @@ export function extentOf(values: number[]): [number, number] {
 /** An axis over the values with a little room at each end, also when they are all equal. */
 export function axisOver(title: string, values: number[], range: [number, number]): Axis {
   const [least, greatest] = extentOf(values);
-  const room = (greatest - least) * 0.06 || Math.abs(least) * 0.05 || 1;
+  // Room too small to change a value would leave rows on the very edge.
+  const room = Math.max((greatest - least) * 0.06, Math.abs(least) * (least < greatest ? 1e-12 : 0.05)) || 1;
   const scale = scaleLinear([least - room, greatest + room], range);
-  return { title, scale, ticks: scale.ticks(Math.max(3, Math.abs(range[1] - range[0]) / 80)) };
+  return { title, scale, ticks: scale.ticks(Math.max(4, Math.abs(range[1] - range[0]) / 80)) };
 }
 
 /** Labels with as few digits as still give each tick's value. */
@@ -36,15 +37,27 @@ function tickLabels(ticks: number[]): string[] {
   return ticks.map((tick) => (large && tick ? tick.toExponential().replace("+", "") : formatValue(tick, digits)));
 }
 
+const DIGIT_WIDTH = 7;
+
+/** The room that an upright axis needs for its labels. */
+export const marginFor = ({ ticks }: Axis): number =>
+  Math.max(4, ...tickLabels(ticks).map(({ length }) => length)) * DIGIT_WIDTH + 10;
+
 /** Grid lines, tick labels and titles, drawn around the axes' ranges. */
 export function drawAxes(x: Axis, y: Axis, ground?: Content): Markup {
   const [[left, right], [bottom, top]] = [x.scale.range(), y.scale.range()];
   const [xLabels, yLabels] = [tickLabels(x.ticks), tickLabels(y.ticks)];
-  const every = Math.ceil((xLabels.reduce((sum, label) => sum + label.length * 6.5 + 8, 0) || 1) / (right - left));
+  let taken = 0;
+  const below = x.ticks.map((tick, at) => {
+    const [middle, half] = [px(x.scale(tick)), (xLabels[at].length * DIGIT_WIDTH) / 2];
+    if (middle - half < taken || middle + half > right + 6) return null;
+    taken = middle + half + 4;
+    return html`<text x="${middle}" y="${bottom + 17}">${xLabels[at]}</text>`;
+  });
   const across = y.ticks.map((tick) => `M${left} ${px(y.scale(tick))}H${right}`).join("");
   const marks = x.ticks.map((tick) => `M${px(x.scale(tick))} ${bottom}v4`).join("");
   return html`<path d="${across}" stroke="${RULE}"/>${ground}<path d="M${left} ${bottom}H${right}${marks}" stroke="${MUTED}"/>
-<g fill="${MUTED}" font-size="11" text-anchor="middle">${x.ticks.map((tick, at) => at % every === 0 && html`<text x="${px(x.scale(tick))}" y="${bottom + 17}">${xLabels[at]}</text>`)}</g>
+<g fill="${MUTED}" font-size="11" text-anchor="middle">${below}</g>
 <g fill="${MUTED}" font-size="11" text-anchor="end">${y.ticks.map((tick, at) => html`<text x="${left - 6}" y="${px(y.scale(tick) + 4)}">${yLabels[at]}</text>`)}</g>
 <text x="${(left + right) / 2}" y="${bottom + 35}" text-anchor="middle" font-weight="600">${x.title}</text>
 <text y="${top - 14}" font-weight="600">${y.title}</text>`;

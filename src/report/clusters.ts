@@ -1,6 +1,6 @@
 import type { Summary } from "../model/summary.js";
 import { extentOf } from "./axes.js";
-import { formatCount, formatMetres, formatShare, formatValue } from "./format.js";
+import { abridge, formatCount, formatMetres, formatShare, formatValue } from "./format.js";
 import { bar, type Column, folded, note, section, table, userText } from "./layout.js";
 import { swatch } from "./marks.js";
 import type { Markup } from "./markup.js";
@@ -22,10 +22,8 @@ export function clustersSection(summary: Summary, colours: Colour[], telling: nu
   const nearestTo = (cluster: number) => {
     const { nearest } = clusters[cluster];
     if (!nearest) return "–";
-    if (nearest.name) return userText(nearest.name, 80);
-    return shown
-      .map((feature) => (coordinates ? formatters[feature] : formatValue)(nearest.values[feature]))
-      .join(", ");
+    if (nearest.name) return userText(nearest.name, 80, shown.length > 2 ? 16 : 32);
+    return shown.map((feature) => formatters[feature](nearest.values[feature])).join(", ");
   };
   const radiusOf = (cluster: number): string => {
     const { radius, radiusMetres } = clusters[cluster];
@@ -43,7 +41,7 @@ export function clustersSection(summary: Summary, colours: Colour[], telling: nu
       cell: (cluster) => formatDistance(drift.moved[cluster], drift.unit),
     },
     ...shown.map((feature) => ({
-      title: userText(features[feature], 24),
+      title: userText(abridge(features[feature], 24), 24, shown.length > 4 ? 10 : 16),
       numeric: true,
       cell: (cluster: number) => formatters[feature](centers[cluster][feature]),
     })),

@@ -1,13 +1,13 @@
 import { scaleLinear, scaleLog } from "d3-scale";
 import type { Summary, SweepPoint } from "../model/summary.js";
-import { type Axis, axisOver, drawAxes, extentOf } from "./axes.js";
+import { type Axis, axisOver, drawAxes, extentOf, marginFor } from "./axes.js";
 import { formatValue, plural } from "./format.js";
 import { ACCENT, folded, grid, INK, note, picture, section, table, userText } from "./layout.js";
 import { html, type Markup, type Pixel, px, through } from "./markup.js";
 import { curveOf, needsLogAxis } from "./sweep.js";
 
 const [WIDTH, HEIGHT] = [470, 300];
-const [LEFT, RIGHT, TOP, BOTTOM] = [58, WIDTH - 6, 30, HEIGHT - 42];
+const [RIGHT, TOP, BOTTOM] = [WIDTH - 6, 30, HEIGHT - 42];
 const MOST_MARKERS = 60;
 
 interface Series {
@@ -84,7 +84,7 @@ function silhouetteChart(curve: SweepPoint[], k: number): Markup | null {
 
 function plot(curve: SweepPoint[], chosen: number, y: Axis, series: Series[]): Markup {
   const ks = curve.map(({ k }) => k);
-  const x = axisOver("k, the number of clusters", [...ks, chosen], [LEFT, RIGHT]);
+  const x = axisOver("k, the number of clusters", [...ks, chosen], [marginFor(y), RIGHT]);
   const roomy = ks.every((k, at) => at === 0 || x.scale(k) - x.scale(ks[at - 1]) > 7 * String(k).length + 4);
   x.ticks = roomy ? ks : x.scale.ticks(8).filter((k) => Number.isInteger(k) && k > 0);
   const at = px(x.scale(chosen));

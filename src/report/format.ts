@@ -29,6 +29,13 @@ export function shorten(text: string, length: number): string {
   return `${text.slice(0, length - 1).replace(/\p{Cs}$/u, "")}…`;
 }
 
+/** Columns' names tend to differ at one end or the other, so they lose their middle. */
+export function abridge(text: string, length: number): string {
+  if (text.length <= length) return text;
+  const tail = Math.floor(length / 2);
+  return shorten(text, length - tail) + text.slice(-tail).replace(/^\p{Cs}/u, "");
+}
+
 /** The first few of a list, and how many more there are. */
 export function listed(items: string[], most: number): string {
   const shown = items.slice(0, most).join(", ");

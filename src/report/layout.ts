@@ -37,8 +37,8 @@ export const folded = (title: string, body: Content): Markup =>
   html`<details><summary><font size="2" color="${ACCENT}">${title}</font></summary><br>${body}</details>\n`;
 
 /** Text from the user's files: cut to length, and able to wrap even where it has no spaces. */
-export function userText(text: string, length: number): Markup {
-  const pieces = shorten(text, length).split(/(\S{48})(?=\S)/u);
+export function userText(text: string, length: number, longestWord = 44): Markup {
+  const pieces = shorten(text, length).split(new RegExp(`(\\S{${longestWord}})(?=\\S)`, "u"));
   return html`<bdi>${pieces.map((piece, at) => [piece, at % 2 === 1 && html`<wbr>`])}</bdi>`;
 }
 

@@ -2,9 +2,9 @@ import { scaleLinear } from "d3-scale";
 import type { Clustering } from "../model/clustering.js";
 import { embedRows, spaceOf } from "../model/space.js";
 import type { Picture, Summary } from "../model/summary.js";
-import { axisOver, drawAxes, extentOf } from "./axes.js";
+import { type Axis, axisOver, drawAxes, extentOf, marginFor } from "./axes.js";
 import { cellsOf } from "./cells.js";
-import { formatCount, plural, shorten } from "./format.js";
+import { abridge, formatCount, plural } from "./format.js";
 import { grid, note, PAGE_WIDTH, picture } from "./layout.js";
 import { dotRadius, drawBadges, drawDots, drawZones } from "./marks.js";
 import { type Content, html, type Markup, type Pixel, px } from "./markup.js";
@@ -67,14 +67,12 @@ interface Frame {
 }
 
 function plotOf({ sample, model, largestFirst }: Frame, features: [number, number], [width, height]: Pixel) {
-  const ranges: Pixel[] = [
-    [58, width - 8],
-    [height - 46, 30],
-  ];
-  const [x, y] = features.map((feature, axis) => {
+  const axisOf = (feature: number, range: Pixel): Axis => {
     const values = [...sample.map(({ values }) => values[feature]), ...model.centers.map((center) => center[feature])];
-    return axisOver(shorten(model.features[feature], width / 10), values, ranges[axis]);
-  });
+    return axisOver(abridge(model.features[feature], Math.floor(width / 14)), values, range);
+  };
+  const y = axisOf(features[1], [height - 46, 30]);
+  const x = axisOf(features[0], [marginFor(y), width - 8]);
   const project = ([across, up]: Position): Pixel => [x.scale(across), y.scale(up)];
   const pixelOf = (values: number[]): Pixel => project([values[features[0]], values[features[1]]]);
   const draw = (colours: Colour[], ground?: Content): Markup => {
@@ -105,7 +103,7 @@ function zonedPlot(frame: Frame): { drawing: Markup; colours: Colour[] } {
 function histogram({ sample, model, largestFirst }: Frame, colours: Colour[]): Markup {
   const [height, floor] = [340, 294];
   const values = [...sample.map(({ values }) => values[0]), ...model.centers.flat()];
-  const x = axisOver(shorten(model.features[0], 90), values, [58, PAGE_WIDTH - 8]);
+  const x = axisOver(abridge(model.features[0], 70), values, [58, PAGE_WIDTH - 8]);
   const [left, right] = x.scale.range();
   const step = (right - left) / BINS;
   const bins = Array.from({ length: BINS }, () => new Map<Colour, number>());

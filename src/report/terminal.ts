@@ -3,7 +3,7 @@ import { formatValue } from "./format.js";
 import { curveOf, needsLogAxis } from "./sweep.js";
 
 const ROWS = 10;
-const [NARROWEST, WIDEST] = [32, 76];
+const [NARROWEST, WIDEST] = [40, 76];
 
 /** The training WSSSE against k, in lines no longer than `width`. Empty when there is no curve, or no room for one. */
 export function curveForTerminal(summary: Summary, width: number): string {

@@ -33,8 +33,11 @@ export function runOf(
   const [latitude, longitude] = [features.indexOf("latitude"), features.indexOf("longitude")];
   const coordinates = latitude < 0 ? null : { latitude, longitude };
   const onGround = (a, b) => metresBetween([a[latitude], a[longitude]], [b[latitude], b[longitude]]);
-  const straight = (a, b) =>
-    Math.sqrt(a.reduce((sum, value, at) => sum + ((value - b[at]) / (scale?.[at] ?? 1)) ** 2, 0));
+  const straight = (a, b) => {
+    let sum = 0;
+    for (let at = 0; at < a.length; at++) sum += ((a[at] - b[at]) / (scale?.[at] ?? 1)) ** 2;
+    return Math.sqrt(sum);
+  };
   const distance = geodesic ? onGround : straight;
   const sizes = centers.map(() => 0);
   const clusters = centers.map(() => ({ radius: 0, radiusMetres: coordinates && 0, nearest: null }));
