@@ -1,6 +1,7 @@
 import type { Dialect } from "../engine/dialect.js";
 import type { Workspace } from "../engine/workspace.js";
 import { inputError, usageError } from "../errors.js";
+import { checksOf, type Named } from "./checks.js";
 import { columnOf, describeUnknown, type FoundColumn, findColumn, textSql } from "./columns.js";
 import { choosePair } from "./coordinates/choose.js";
 import type { Axis, Order } from "./coordinates/names.js";
@@ -15,10 +16,9 @@ import {
   pairsLike,
   withStandIns,
 } from "./coordinates/pairs.js";
-import { inRangeSql, type Reading, readAxis } from "./coordinates/sql.js";
+import { readAxis } from "./coordinates/sql.js";
 import { fieldNamed, fieldsOf, listFields } from "./fields.js";
 import { numberSql } from "./numbers.js";
-import { LARGEST_VALUE, positionFaults } from "./rules.js";
 import type { Table } from "./table.js";
 
 export type { Coordinates };
@@ -49,6 +49,10 @@ export interface Features {
   usable: string;
   /** Why a row cannot be used, as text. */
   reason: string;
+  /** Whether each feature is just the numeric column of its name. */
+  plain: boolean;
+  /** `values`, and `usable` without regard to the weight, for another engine. */
+  sqlFor(sql: Dialect): { values: string[]; usable: string };
 }
 
 type Source = Pick<Table, "name" | "relation" | "columns">;
@@ -82,77 +86,45 @@ export async function assembleFeatures(
     );
   }
 
-  const readings = new Map<number, Reading>();
+  const placed = new Map<number, { axis: Axis; pairs: Pair[] }>();
   for (const position of positions) {
     const pair = await findPair({ latitude: names[position.latitude], longitude: names[position.longitude] });
     if (!pair) continue;
     for (const axis of AXES) {
-      readings.set(position[axis], readAxis(withStandIns(pair, pairs), axis, sql));
+      placed.set(position[axis], { axis, pairs: withStandIns(pair, pairs) });
       names[position[axis]] = pair.names[axis];
     }
   }
-  const read = names.map((name, at) => {
-    const reading = readings.get(at);
-    if (reading) return { name, ...reading };
-    const field = fieldNamed(fields, name);
-    if (field) return readColumn(columnOf(field, sql), sql);
-    if (!request.fromModel) throw usageError(describeUnknown(table, name));
-    throw inputError(
-      `${describeUnknown(table, name)} The model needs ${names.join(", ")}; name others with --features.`,
-    );
-  });
+  const readIn = (dialect: Dialect): Named[] =>
+    names.map((name, at) => {
+      const place = placed.get(at);
+      if (place) return { name, ...readAxis(place.pairs, place.axis, dialect) };
+      const field = fieldNamed(fields, name);
+      if (field) return readColumn(columnOf(field, dialect), dialect);
+      const unknown = describeUnknown(table, name);
+      if (!request.fromModel) throw usageError(unknown);
+      throw inputError(`${unknown} The model needs ${names.join(", ")}; name other columns with --features.`);
+    });
+  const read = readIn(sql);
   const weight = request.weight ? readColumn(findColumn(table, request.weight, sql), sql) : null;
+  const isColumn = ({ name }: Named): boolean =>
+    table.columns.some((column) => column.name === name && column.type.kind === "number");
   return {
     names: read.map(({ name }) => name),
     coordinates: names.length === 2 ? (positions[0] ?? null) : null,
     values: read.map(({ value }) => value),
     weight: weight?.value ?? null,
     ...checksOf(read, positions, weight, sql),
+    plain: read.every(isColumn) && [...placed.values()].every((place) => place.pairs.length === 1),
+    sqlFor(dialect) {
+      const again = readIn(dialect);
+      return { values: again.map(({ value }) => value), usable: checksOf(again, positions, null, dialect).usable };
+    },
   };
 }
-
-type Named = Reading & { name: string };
 
 const readColumn = (column: FoundColumn, sql: Dialect): Named => ({
   name: column.name,
   value: numberSql(column, sql),
   text: textSql(column, sql),
 });
-
-const MOST_QUOTED = 40;
-
-function checksOf(
-  read: Named[],
-  positions: Coordinates[],
-  weight: Named | null,
-  sql: Dialect,
-): Pick<Features, "usable" | "reason"> {
-  const fits = ({ value }: Named): string => `abs(${value}) <= ${sql.number(LARGEST_VALUE)}`;
-  const numbers = weight ? [...read, weight] : read;
-  const pairs = positions.map(({ latitude, longitude }) => [read[latitude], read[longitude]]);
-  const conditions = [
-    ...pairs.map(
-      ([{ value: north }, { value: east }]) => `${inRangeSql(north, east)} AND (${north} <> 0 OR ${east} <> 0)`,
-    ),
-    ...numbers.filter((number) => !pairs.flat().includes(number)).map(fits),
-    ...(weight ? [`${weight.value} >= 0`] : []),
-  ];
-  const reasons = [
-    ...numbers.flatMap((number) => {
-      const { name, text } = number;
-      const quoted = `${sql.text(`${name} is "`)} || substr(${text}, 1, ${MOST_QUOTED}) || '"'`;
-      return [
-        `WHEN ${text} IS NULL THEN ${sql.text(`${name} is missing`)}`,
-        `WHEN trim(${text}) = '' THEN ${sql.text(`${name} is empty`)}`,
-        `WHEN NOT coalesce(${fits(number)}, false) THEN ${quoted}`,
-      ];
-    }),
-    ...pairs.flatMap(([north, east]) =>
-      positionFaults(north.name, east.name).map(
-        (fault) => `WHEN ${fault.sql(north.value, east.value)} THEN ${sql.text(fault.reason)}`,
-      ),
-    ),
-    ...(weight ? [`WHEN ${weight.value} < 0 THEN ${sql.text(`${weight.name} is negative`)}`] : []),
-  ];
-  return { usable: `coalesce(${conditions.join(" AND ")}, false)`, reason: `CASE ${reasons.join(" ")} END` };
-}

@@ -3,15 +3,15 @@ const MEBIBYTE = 2 ** 20;
 /** Far above what people bring. Past one, a file is refused before it can take the machine's memory. */
 export const LIMITS = {
   nesting: 100,
-  columns: 10_000,
+  columns: 5000,
   recordBytes: 64 * MEBIBYTE,
   malformedRecords: 100_000,
   malformedBytes: 128 * MEBIBYTE,
   /** Compressed data may grow to this size whatever its ratio, and beyond it by at most `unpackedRatio`. */
   unpackedBytes: 1024 * MEBIBYTE,
   unpackedRatio: 200,
-  /** The text of a workbook's cells, which is held in memory. */
-  workbookTextBytes: 512 * MEBIBYTE,
+  /** One sheet of a workbook, unpacked, which is held in memory. */
+  sheetBytes: 1024 * MEBIBYTE,
 };
 
 export const inMebibytes = (bytes: number): string => `${bytes / MEBIBYTE} MiB`;

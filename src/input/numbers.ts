@@ -59,12 +59,14 @@ export function numberSql(
 ): string {
   if (type.kind === "number") return /^double$/i.test(type.name) ? expression : `CAST(${expression} AS DOUBLE)`;
   if (type.kind !== "text") return "CAST(NULL AS DOUBLE)";
+  // DuckDB's JSON is text by another name, and would have every branch below be JSON too.
+  const given = type.name === "JSON" ? `CAST(${expression} AS STRING)` : expression;
   const tidy = REWRITES[kind].reduce((text, [pattern, to]) => {
     const replacement = sql.pick({ duckdb: to.replaceAll("$", "\\"), spark: to });
     return `regexp_replace(${text}, ${sql.text(pattern)}, ${sql.text(replacement)})`;
-  }, expression);
+  }, given);
   // Each engine's own cast takes more than numbers: 1_000, 1d, 0x1p3.
   const checked = `regexp_extract(${tidy}, ${sql.text(WHOLE_TEXT)}, 0)`;
-  const isPlain = matchesSql(expression, WHOLE_TEXT, sql);
-  return `try_cast(CASE WHEN ${isPlain} THEN ${expression} ELSE ${checked} END AS DOUBLE)`;
+  const isPlain = matchesSql(given, WHOLE_TEXT, sql);
+  return `try_cast(CASE WHEN ${isPlain} THEN ${given} ELSE ${checked} END AS DOUBLE)`;
 }

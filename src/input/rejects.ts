@@ -5,6 +5,7 @@ import { objectSql, strictJson } from "../output/json.js";
 import { type Chunks, saveChunks } from "../output/stream.js";
 import type { Features } from "./features.js";
 import { LOOK_SWAPPED } from "./rules.js";
+import { warnOfStrays } from "./strays.js";
 import { FILE_COLUMN, RECORD_COLUMN, type Table } from "./table.js";
 
 /** What became of the records read: read = used + rejected. */
@@ -20,25 +21,27 @@ type Checks = Pick<Features, "usable" | "reason">;
 
 const MOST_REASONS = 10;
 
-/** Counts the unusable records and their reasons. */
-export async function tallyRows(table: Table, { usable, reason }: Checks, { engine }: Workspace): Promise<Screening> {
-  const tally = async (query: string): Promise<number> => Number((await engine.rows(query))[0].found);
-  const unusable = await tally(`SELECT count(*) AS found FROM ${table.relation} WHERE NOT ${usable}`);
+const commonest = (reasons: Screening["reasons"]): Screening["reasons"] =>
+  reasons.sort((a, b) => b.count - a.count).slice(0, MOST_REASONS);
+
+/** Counts the records that could not become rows. */
+export function tallyMalformed({ malformed, rowCount }: Pick<Table, "malformed" | "rowCount">): Screening {
   const byReason = new Map<string, Screening["reasons"][number]>();
-  for (const { reason: text, file, record } of table.malformed) {
-    const first = byReason.get(text) ?? { reason: text, count: 0, file, record };
-    byReason.set(text, { ...first, count: first.count + 1 });
+  for (const { reason, file, record } of malformed) {
+    const first = byReason.get(reason) ?? { reason, count: 0, file, record };
+    byReason.set(reason, { ...first, count: first.count + 1 });
   }
-  const reasons = [
-    ...byReason.values(),
-    ...(unusable > 0 ? await commonReasons(table, { usable, reason }, engine) : []),
-  ];
-  return {
-    read: table.rowCount + table.malformed.length,
-    used: table.rowCount - unusable,
-    rejected: table.malformed.length + unusable,
-    reasons: reasons.sort((a, b) => b.count - a.count).slice(0, MOST_REASONS),
-  };
+  const rejected = malformed.length;
+  return { read: rowCount + rejected, used: rowCount, rejected, reasons: commonest([...byReason.values()]) };
+}
+
+/** Counts every unusable record, with the reasons. */
+export async function tallyRows(table: Table, checks: Checks, { engine }: Workspace): Promise<Screening> {
+  const { read, used, rejected, reasons } = tallyMalformed(table);
+  const [{ found }] = await engine.rows(`SELECT count(*) AS found FROM ${table.relation} WHERE NOT ${checks.usable}`);
+  const unusable = Number(found);
+  const others = unusable > 0 ? await commonReasons(table, checks, engine) : [];
+  return { read, used: used - unusable, rejected: rejected + unusable, reasons: commonest([...reasons, ...others]) };
 }
 
 async function commonReasons(table: Table, { usable, reason }: Checks, engine: Engine): Promise<Screening["reasons"]> {
@@ -74,26 +77,32 @@ export function describeRejects(name: string, { read, rejected, reasons }: Scree
   );
 }
 
-/** Writes each unusable record to `location`, and fails when none is usable or more than `maxRejected` are not. */
+/** Fails when no record is usable, or more than `maxRejected` of them are not. */
+export function checkShare(name: string, screening: Screening, maxRejected: number): void {
+  const { read, used, rejected, reasons } = screening;
+  if (read === 0) throw inputError(`${name}: has no rows. Check that the export or download finished.`);
+  if (used > 0 && rejected / read <= maxRejected) return;
+  const mend = reasons[0].reason.endsWith(LOOK_SWAPPED)
+    ? "Swap their names in the file, or give --coordinate-order for a column that holds both"
+    : "Mend the file";
+  const remedy = used === 0 ? mend : `${mend} or raise --max-rejected`;
+  throw inputError(`${describeRejects(name, screening, used === 0 ? undefined : maxRejected)} ${remedy}.`);
+}
+
+/** Writes each unusable record to `location`, unless there are too many to go on, and warns of them and of strays. */
 export async function screenRows(
   table: Table,
-  checks: Checks,
+  features: Checks | Features,
   { location, maxRejected }: { location?: string; maxRejected: number },
   workspace: Workspace,
 ): Promise<Screening> {
-  const screening = await tallyRows(table, checks, workspace);
-  const { read, used, rejected, reasons } = screening;
-  if (read === 0) throw inputError(`${table.name}: has no rows. Check that the export or download finished.`);
-  if (used === 0 || rejected / read > maxRejected) {
-    const mend = reasons[0].reason.endsWith(LOOK_SWAPPED)
-      ? "Swap their names in the file, or give --coordinate-order for a column that holds both"
-      : "Mend the file";
-    const remedy = used === 0 ? mend : `${mend} or raise --max-rejected`;
-    throw inputError(`${describeRejects(table.name, screening, used === 0 ? undefined : maxRejected)} ${remedy}.`);
-  }
-  const hasRows = used < table.rowCount;
-  if (location) await saveChunks(rejectLines(table, hasRows ? checks : null, workspace.engine), location, workspace);
+  const screening = await tallyRows(table, features, workspace);
+  const { read, used, rejected } = screening;
+  checkShare(table.name, screening, maxRejected);
+  const checks = used < table.rowCount ? features : null;
+  if (location) await saveChunks(rejectLines(table, checks, workspace.engine), location, workspace);
   if (rejected > 0) workspace.log.warn({ read, used, rejected }, describeRejects(table.name, screening));
+  if ("coordinates" in features) await warnOfStrays(table, features, used, workspace);
   return screening;
 }
 

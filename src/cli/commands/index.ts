@@ -3,6 +3,7 @@ import { classifyCommand } from "./classify.js";
 import { convertCommand } from "./convert.js";
 import { describeCommand } from "./describe.js";
 import { modelsCommand } from "./models.js";
+import { predictCommand } from "./predict.js";
 import { queryCommand } from "./query.js";
 import { rankCommand } from "./rank.js";
 import { trainCommand } from "./train.js";
@@ -10,6 +11,7 @@ import { wordcountCommand } from "./wordcount.js";
 
 export const COMMANDS: Command[] = [
   trainCommand,
+  predictCommand,
   convertCommand,
   modelsCommand,
   describeCommand,

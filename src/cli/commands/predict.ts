@@ -1,0 +1,25 @@
+import { withoutFolderOutput } from "../../options/output.js";
+import { PREDICT_OPTIONS, type PredictOptions } from "../../options/predict.js";
+import type { Command } from "../command.js";
+import { printable } from "../table.js";
+
+export const predictCommand: Command = {
+  usage: "predict [input...]",
+  summary: "give each row its cluster, or its class, by a saved model",
+  examples: [
+    "predict stations.json --model results",
+    "predict new.csv --model s3://bucket/zones --output zones.geojson",
+  ],
+  options: PREDICT_OPTIONS,
+  async run(invocation) {
+    const { operands, options, fromEnvironment, inputs, context, print } = invocation;
+    const { predict } = await import("../../jobs/predict.js");
+    const given = { ...withoutFolderOutput(options, fromEnvironment), inputs: inputs(operands) };
+    const result = await predict(given as PredictOptions, context, invocation);
+    if (result.output === null) return;
+    await print(result, ({ rows, output }) => {
+      const unusable = rows.rejected > 0 ? `, ${rows.rejected} of them without a prediction` : "";
+      return printable(`Wrote ${rows.read} rows to ${output}${unusable}`);
+    });
+  },
+};
