@@ -31,33 +31,33 @@ export function cellsOf(surface: Surface, centres: Position[], boxes: Box[]): Ce
   const order = [...centres.keys()].sort((a, b) => vectors[a][axis] - vectors[b][axis]);
   const cells = new Array<Cell>(centres.length);
   for (const [place, own] of order.entries()) {
+    const vector = vectors[own];
     const cuts = surface.cuts(centres[own]);
     let parts = boxes.map((box) => slabsOf(surface, box, cuts));
     let corners = cornersOf(surface, parts);
-    let reach = reachOf(surface, corners, vectors[own]);
+    let reach = reachOf(surface, corners, vector);
     const cutters: number[] = [];
     const touches = (other: number): boolean =>
-      corners.some((corner) => squaredGap(corner, vectors[other]) <= squaredGap(corner, vectors[own]) * (1 + 1e-6));
+      corners.some((corner) => squaredGap(corner, vectors[other]) <= squaredGap(corner, vector) * (1 + 1e-6));
     // Outwards along one axis, until every centre that is left is too far away to take anything from the cell.
-    for (let step = 1, near = true; near; step++) {
-      near = false;
-      for (const other of [order[place - step], order[place + step]]) {
-        if (other === undefined || (vectors[own][axis] - vectors[other][axis]) ** 2 > reach) continue;
-        near = true;
-        const gap = squaredGap(vectors[own], vectors[other]);
-        // Of two centres in one place, the model gives every row to the first.
-        if (gap > reach || (gap === 0 && own < other)) continue;
-        if (gap > 0 && Number.isFinite(reach) && !touches(other)) continue;
-        const edge = surface.between(centres[own], centres[other]);
-        const cut = parts.map((slabs) => (gap === 0 ? [] : clip(surface, slabs, edge, cuts)));
-        if (cut.every((slabs, at) => slabs === parts[at])) continue;
-        parts = cut;
-        cutters.push(other);
-        corners = cornersOf(surface, parts);
-        reach = reachOf(surface, corners, vectors[own]);
-      }
-    }
 
+    for (let down = place - 1, up = place + 1, turn = 0; down >= 0 || up < order.length; turn++) {
+      const rising = down < 0 || (up < order.length && turn % 2 === 1);
+      const other = order[rising ? up++ : down--];
+      if ((vector[axis] - vectors[other][axis]) ** 2 > reach) {
+        if (rising) up = order.length;
+        else down = -1;
+      }
+      const gap = squaredGap(vector, vectors[other]);
+      // Of two centres in one place, the model gives every row to the first.
+      if (gap > reach || (gap === 0 && own < other)) continue;
+      if (gap > 0 && Number.isFinite(reach) && !touches(other)) continue;
+      const edge = surface.between(centres[own], centres[other]);
+      parts = parts.map((slabs) => (gap === 0 ? [] : clip(surface, slabs, edge, cuts)));
+      cutters.push(other);
+      corners = cornersOf(surface, parts);
+      reach = reachOf(surface, corners, vector);
+    }
     cells[own] = { parts, neighbours: cutters.filter(touches) };
   }
   return cells;
@@ -92,10 +92,10 @@ function reachOf(surface: Surface, corners: Vector[], centre: Vector): number {
   return furthest > surface.horizon ** 2 ? Number.POSITIVE_INFINITY : 4 * furthest;
 }
 
-/** What is left of the slabs on the edge's kept side: the same array when that is all of them. */
+/** What is left of the slabs on the edge's kept side. */
 function clip(surface: Surface, slabs: Slab[], edge: Edge, cuts: number[]): Slab[] {
   const kept: Slab[] = [];
-  let changed = false;
+
   for (const slab of slabs) {
     const crossings = [...surface.crossings(edge, slab.lower), ...surface.crossings(edge, slab.upper)];
     const inside = crossings.filter((x) => x > slab.from && x < slab.to).sort((a, b) => a - b);
@@ -105,7 +105,7 @@ function clip(surface: Surface, slabs: Slab[], edge: Edge, cuts: number[]): Slab
       const x = (from + to) / 2;
       const keepsLower = surface.side(edge, [x, surface.yAt(slab.lower, x)]) >= 0;
       const keepsUpper = surface.side(edge, [x, surface.yAt(slab.upper, x)]) >= 0;
-      changed ||= !keepsLower || !keepsUpper;
+
       if (!keepsLower && !keepsUpper) continue;
       const [lower, upper] = [keepsLower ? slab.lower : edge, keepsUpper ? slab.upper : edge];
       const last = kept[kept.length - 1];
@@ -113,7 +113,7 @@ function clip(surface: Surface, slabs: Slab[], edge: Edge, cuts: number[]): Slab
       else kept.push({ from, to, lower, upper });
     }
   }
-  return changed ? kept : slabs;
+  return kept;
 }
 
 /** An edge that crosses a slab this narrow is upright but for rounding, and has no y worth computing. */

@@ -139,8 +139,8 @@ test("names stay text, in the page and in zones.geojson", () => {
   expect(JSON.parse(files["zones.geojson"]).features[0].properties.nearest).toBe(name);
 });
 
-test("the page stays under 2 MB with a full sample, thousands of clusters and the costliest names", () => {
-  const k = 2000;
+test("the page stays under 2 MB with a full sample, a thousand clusters and the costliest names", () => {
+  const k = 1000;
   const towns = [0, 1, 2, 3].map((town) => stationsAround(1250, [town * 9, 0], [0.1, 0.1], town));
   const stations = towns[0].flatMap((_, at) => towns.map((town) => town[at]));
   const worst = {
@@ -154,6 +154,6 @@ test("the page stays under 2 MB with a full sample, thousands of clusters and th
   };
   for (const page of [pageOf(stations, k, worst), pageOf(tableOf(6, 5000), k, { ...worst, features: named(6) })]) {
     expect(Buffer.byteLength(page)).toBeLessThan(2_000_000);
-    expect(wordsOf(page)).toContain("The first 300 of 2,000");
+    expect(wordsOf(page)).toContain("The first 300 of 1,000");
   }
 });

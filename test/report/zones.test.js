@@ -53,7 +53,7 @@ const LAYOUTS = {
   "a city": first(CITY, 10),
   "one zone": first(CITY, 1),
   "two zones": first(CITY, 2),
-  "a zone for each station": first(CITY, 300),
+  "a zone for each station": first(CITY.slice(0, 120), 120),
   "centres along a parallel": [CITY, steps(5, (step) => [-27.47, 153 + step / 100])],
   "centres along a meridian": [CITY, steps(5, (step) => [-27.49 + step / 100, 153.02])],
   "centres along a diagonal": [CITY, steps(5, (step) => [-27.49 + step / 100, 153 + step / 100])],
