@@ -1,7 +1,12 @@
 import { PassThrough } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import parquet from "parquetjs-lite";
+import codecs from "parquetjs-lite/lib/codec/index.js";
 import { isObject } from "../json.js";
+import { decodeIndices } from "./dictionary.js";
+
+// The bundle has its own copy of the library, so no other user of it is affected.
+codecs.PLAIN_DICTIONARY = codecs.RLE_DICTIONARY = { decodeValues: (_, cursor, count) => decodeIndices(cursor, count) };
 
 // parquetjs-lite calls `new Buffer()`, and Node's warning about that would land among the JSON log lines. Node warns
 // once, so that once is spent here, in silence.

@@ -23,3 +23,9 @@ declare module "parquetjs-lite" {
   };
   export default parquet;
 }
+
+declare module "parquetjs-lite/lib/codec/index.js" {
+  type Decoder = (type: string, cursor: { buffer: Buffer; offset: number }, count: number) => number[];
+  const codecs: Record<string, { decodeValues: Decoder }>;
+  export default codecs;
+}

@@ -53,7 +53,7 @@ async function scalingOf(scaler: SparkFolder, points: number[][]): Promise<Trans
   }
   return {
     type: "standardize",
-    mean: mean.map((value) => (withMean ? value : 0)),
+    mean: mean.map((value, at) => (withMean || (withStd && deviation[at] === 0) ? value : 0)),
     scale: deviation.map((spread) => (withStd ? spread || FLATTENING_SCALE : 1)),
   };
 }
