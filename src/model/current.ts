@@ -65,10 +65,3 @@ export async function readCurrent(root: string, storage: Store): Promise<SavedVe
       "Train again, or choose another version with: citybike-kmeans models promote",
   );
 }
-
-/** The current k-means model under `root`, or null when there is none. A damaged one is an input error. */
-export async function readCurrentClustering(root: string, storage: Store): Promise<CurrentClustering | null> {
-  const saved = await readCurrent(root, storage);
-  if (saved?.model.kind !== "kmeans") return null;
-  return { version: saved.version, model: saved.model, usedRows: saved.lineage.rows.used };
-}

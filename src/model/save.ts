@@ -8,7 +8,7 @@ import { type AnyModel, encodeModelFile } from "./format.js";
 import { MODEL_FILE } from "./layout.js";
 import { describeFiles } from "./manifest.js";
 import type { VersionRecord } from "./schema.js";
-import { pipelineFiles } from "./spark/write.js";
+import { pipelineFiles, type Reading } from "./spark/write.js";
 import type { Draft } from "./versions.js";
 
 /** Where a model came from. */
@@ -17,7 +17,8 @@ export interface Origin {
   /** The job's checked options. */
   options: object;
   rows: { read: number; used: number; rejected: number };
-  /** Those of data.parquet, from which the Spark copy learns how to reach features that are nested or text. */
+  /** Tells the Spark copy how to reach features that are nested or text. Without it they are plain columns. */
+  features?: Reading;
   columns?: Column[];
 }
 
@@ -40,7 +41,7 @@ function lineageOf({ inputs, options, rows: { read, used, rejected } }: Origin):
 /** Writes the model's own files into a draft that holds all the others in their final form, and completes it. */
 export async function saveModel(draft: Draft, model: AnyModel, origin: Origin, storage: Store): Promise<void> {
   if (model.kind === "kmeans") {
-    const files = Object.entries(await pipelineFiles(model, draft.id, origin.columns));
+    const files = Object.entries(await pipelineFiles(model, draft.id, origin.features));
     await inParallel(files, ([name, content]) => storage.write(draft.file(`spark/${name}`), content));
   }
   const record = { version: draft.id, lineage: lineageOf(origin), files: await describeFiles(draft.folder, storage) };

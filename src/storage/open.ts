@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { usageError } from "../errors.js";
 import { localStore } from "./local.js";
 import { isLocal, isS3, isWeb, redact } from "./location.js";
@@ -8,6 +9,8 @@ const CLEANUP_MILLISECONDS = 5000;
 
 /** One store for every kind of location, which hands each call to the store that serves it. */
 export function openStorage(signal?: AbortSignal): Store {
+  // Each request in flight listens to the signal, and past ten Node prints a warning.
+  if (signal) setMaxListeners(0, signal);
   let s3: Promise<Store> | undefined;
   async function storeFor(location: string): Promise<Store> {
     signal?.throwIfAborted();

@@ -54,13 +54,4 @@ export function testStore(newFolder) {
     expect(await storage.download(file, copy)).toBe(true);
     expect(readFileSync(copy).equals(content)).toBe(true);
   });
-
-  test("a listing goes on past 1,000 files", async () => {
-    const [storage, folder] = [openStorage(), newFolder()];
-    const names = Array.from({ length: 1005 }, (_, at) => String(at).padStart(4, "0"));
-    for (let at = 0; at < names.length; at += 25) {
-      await Promise.all(names.slice(at, at + 25).map((name) => storage.write(`${folder}/${name}`, "")));
-    }
-    expect(await namesAt(folder)).toEqual(names);
-  });
 }

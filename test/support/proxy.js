@@ -38,8 +38,11 @@ export async function startProxy(endpoint, choose) {
     if (!fault) return response.end(content);
     response.write(content.subarray(0, content.length / 2), () => fault === "cut body" && response.destroy());
   }
+  const relays = [];
   return {
     requests,
-    endpoint: await serve((request, response) => relay(request, response).catch(() => response.destroy())),
+    endpoint: await serve((request, response) => relays.push(relay(request, response).catch(() => response.destroy()))),
+    /** Waits until the server has answered every request that was passed on. */
+    settled: () => Promise.all(relays),
   };
 }

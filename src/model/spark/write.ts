@@ -1,5 +1,5 @@
 import { sparkSql } from "../../engine/dialect.js";
-import type { Column } from "../../engine/engine.js";
+import type { Features } from "../../input/features.js";
 import type { Clustering } from "../clustering.js";
 import { sha256 } from "../format.js";
 import { embedRows, spaceOf } from "../space.js";
@@ -17,17 +17,18 @@ interface Stage {
   data?: Uint8Array;
 }
 
-/** Whether VectorAssembler can take a feature as it stands. It reads a dot or a backquote in a name as syntax. */
-const isPlainNumber = (feature: string, columns: Column[] | undefined): boolean =>
-  !/[.`]/.test(feature) && (columns?.some(({ name, type }) => name === feature && type.kind === "number") ?? true);
+/** How the features were read from the training table. */
+export type Reading = Pick<Features, "plain" | "sqlFor">;
 
 /** The statement that makes the points' coordinates, or null when the columns already are those. */
-function statementFor(model: Clustering, columns: Column[] | undefined): string | null {
-  const { features, transform } = model;
-  if (transform.type === "none" && features.every((feature) => isPlainNumber(feature, columns))) return null;
-  const values = features.map((name) => `try_cast(${sparkSql.identifier(name)} AS DOUBLE)`);
+function statementFor({ features, transform }: Clustering, reading: Reading | undefined): string | null {
+  // VectorAssembler reads a dot or a backquote in a name as syntax.
+  if (transform.type === "none" && (reading?.plain ?? true) && !/[.`]/.test(features.join())) return null;
+  const read = reading?.sqlFor(sparkSql);
+  const values = read?.values ?? features.map((name) => `CAST(${sparkSql.identifier(name)} AS DOUBLE)`);
   const axes = spaceOf(transform, features.length).embedSql(sparkSql, values);
-  return `SELECT *, ${axes.map((axis, at) => `${axis} AS ${AXIS_COLUMN}_${at}`).join(", ")} FROM __THIS__`;
+  const added = axes.map((axis, at) => `${axis} AS ${AXIS_COLUMN}_${at}`).join(", ");
+  return `SELECT *, ${added} FROM __THIS__${read ? ` WHERE ${read.usable}` : ""}`;
 }
 
 async function stagesOf(model: Clustering, statement: string | null): Promise<Stage[]> {
@@ -52,14 +53,14 @@ async function stagesOf(model: Clustering, statement: string | null): Promise<St
 export async function pipelineFiles(
   model: Clustering,
   version: string,
-  columns?: Column[],
+  reading?: Reading,
 ): Promise<Record<string, string | Uint8Array>> {
   const uidOf = (className: string): string => `${className.split(".").at(-1)}_${sha256(version).slice(0, 12)}`;
   const metadata = (className: string, paramMap: object, more?: object): string => {
     const head = { class: className, timestamp: Date.now(), sparkVersion: SPARK_VERSION, uid: uidOf(className) };
     return `${JSON.stringify({ ...head, paramMap, defaultParamMap: {}, ...more })}\n`;
   };
-  const statement = statementFor(model, columns);
+  const statement = statementFor(model, reading);
   const stages = await stagesOf(model, statement);
   const stageUids = stages.map(({ className }) => uidOf(className));
   const { features, coordinates, transform, weight, maxRadius } = model;

@@ -20,6 +20,8 @@ export function faultOf(error: unknown): Fault {
   if (error instanceof CitybikeError || lacksCredentials(error)) return "lasting";
   // The SDK also calls a reset connection a timeout, but leaves its code on it.
   if (nameOf(error) === "TimeoutError" && ["", "ETIMEDOUT"].includes(codeOf(error))) return "stall";
+  // A broken connection, even in the middle of a refusal: a 404 cut short does not say what is missing.
+  if (codeOf(error)) return "passing";
   const status = statusOf(error) ?? 0;
   const refused = status >= 300 && status < 500 && status !== 408 && status !== 429;
   return (refused && !PASSING.test(nameOf(error))) || status === 501 ? "lasting" : "passing";
@@ -53,7 +55,7 @@ function describe(error: unknown, { bucket, server, permission }: Attempt): stri
   if (faultOf(error) === "stall") {
     return `${server} timed out, also on a retry. Check the network, or raise CITYBIKE_STORAGE_TIMEOUT`;
   }
-  if (status !== undefined && status >= 300) {
+  if (status !== undefined && status >= 300 && !codeOf(error)) {
     const remedy = faultOf(error) === "lasting" ? "Check the location and AWS_ENDPOINT_URL" : "Try again later";
     return `${server} answered ${status}${/^(Unknown|Error$|\d)/.test(name) ? "" : ` ${name}`}. ${remedy}`;
   }
