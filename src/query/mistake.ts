@@ -46,8 +46,8 @@ function fromDuckDB(message: string): Complaint {
 
 function fromSpark(message: string): Complaint {
   const found = /;? ?\(?line (\d+),? pos(ition)? (\d+)\)?/.exec(message);
-  // What follows is the statement as it was sent, or its plan.
-  const [problem] = message.split(/\s*== SQL|;\n|;? ?\(?line \d+,? pos /);
+  // What follows is about the statement as it was sent, in its brackets, or about its plan.
+  const [problem] = message.split(/\s*== SQL|;\n|;? ?\(?line \d+,? pos|: missing '\)'/);
   if (!found) return { problem };
   const characters = Number(found[3]) - (found[2] ? 1 : 0);
   const offsetIn = (text: string): number => [...text].slice(0, characters).join("").length;
