@@ -69,6 +69,8 @@ export interface FileSource {
 /** What an engine on a cluster adds: there, files are opened by other machines. */
 export interface ClusterEngine extends Engine {
   kind: "spark";
+  /** Fits Spark's settings to the input that is about to be read. Once one was large, they stay as the server has them. */
+  prepareFor(size: "small" | "large"): Promise<void>;
   /** Names files as a relation. */
   load(source: FileSource): Promise<string>;
   /** The columns that hold every JSON object in the one text column of `query`. */

@@ -19,22 +19,56 @@ export interface Nearest {
 export const MOST_TERMS = 2000;
 const MOST_DIMENSIONS = 100;
 
-/** An array of the squared distances from a point's columns to each centre, each plus its `extra` where given. */
-export function squaresSql(point: string[], { values, dimensions }: Flat, extra?: number[]): string {
-  const centers = Array.from({ length: values.length / dimensions }, (_, at) =>
-    Array.from(values.subarray(at * dimensions, (at + 1) * dimensions)),
+const isLarge = ({ values, dimensions }: Flat): boolean => values.length > MOST_TERMS || dimensions > MOST_DIMENSIONS;
+
+const rowsOf = ({ values, dimensions }: Flat): number[][] =>
+  Array.from({ length: values.length / dimensions }, (_, at) => [
+    ...values.subarray(at * dimensions, (at + 1) * dimensions),
+  ]);
+
+const tableSql = (centers: Flat): string => `from_json('${JSON.stringify(rowsOf(centers))}', 'ARRAY<ARRAY<DOUBLE>>')`;
+
+const writtenOut = (point: string[], center: string[]): string =>
+  point.map((axis, at) => `(${axis} - ${center[at]}) * (${axis} - ${center[at]})`).join(" + ");
+
+function looped(point: string[], center: string): string {
+  const gaps = `zip_with(array(${point.join(", ")}), ${center}, (citybike_a, citybike_b) -> citybike_a - citybike_b)`;
+  return `aggregate(${gaps}, 0D, (citybike_sum, citybike_gap) -> citybike_sum + citybike_gap * citybike_gap)`;
+}
+
+/** The squared distance from a point's columns to the centre whose number is `label`. */
+export function squareToSql(point: string[], centers: Flat, label: string): string {
+  if (isLarge(centers)) return looped(point, `${tableSql(centers)}[${label}]`);
+  const rows = rowsOf(centers);
+  return writtenOut(
+    point,
+    point.map((_, axis) =>
+      lookUpSql(
+        rows.map((row) => row[axis]),
+        label,
+      ),
+    ),
   );
-  if (values.length > MOST_TERMS || dimensions > MOST_DIMENSIONS) {
-    const table = `from_json('${JSON.stringify(centers)}', 'ARRAY<ARRAY<DOUBLE>>')`;
-    const gaps = `zip_with(array(${point.join(", ")}), citybike_c, (citybike_a, citybike_b) -> citybike_a - citybike_b)`;
-    const sum = `aggregate(${gaps}, 0D, (citybike_s, citybike_g) -> citybike_s + citybike_g * citybike_g)`;
-    return `transform(${table}, (citybike_c, citybike_i) -> ${sum}${extra ? ` + ${lookUpSql(extra, "citybike_i")}` : ""})`;
+}
+
+/** The least of squared distance plus `extra`, over every centre but the one whose number is `label`. */
+export function leastOtherSql(point: string[], centers: Flat, extra: number[], label: string): string {
+  const unlessOwn = (at: string | number, value: string): string => `if(${label} = ${at}, double('inf'), ${value})`;
+  if (isLarge(centers)) {
+    const value = `${looped(point, "citybike_c")} + ${unlessOwn("citybike_i", lookUpSql(extra, "citybike_i"))}`;
+    return `array_min(transform(${tableSql(centers)}, (citybike_c, citybike_i) -> ${value}))`;
   }
-  const squares = centers.map((center, at) => {
-    const gaps = point.map((axis, index) => `(${axis} - ${sql.number(center[index])})`);
-    return [...gaps.map((gap) => `${gap} * ${gap}`), ...(extra ? [sql.number(extra[at])] : [])].join(" + ");
-  });
-  return `array(${squares.join(", ")})`;
+  const values = rowsOf(centers).map(
+    (center, at) => `${writtenOut(point, center.map(sql.number))} + ${unlessOwn(at, sql.number(extra[at]))}`,
+  );
+  return `least(${values.join(", ")})`;
+}
+
+function squaresSql(point: string[], centers: Flat): string {
+  if (isLarge(centers)) return `transform(${tableSql(centers)}, citybike_c -> ${looped(point, "citybike_c")})`;
+  return `array(${rowsOf(centers)
+    .map((center) => writtenOut(point, center.map(sql.number)))
+    .join(", ")})`;
 }
 
 export const lookUpSql = (values: number[], index: string): string =>

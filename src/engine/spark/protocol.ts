@@ -59,9 +59,10 @@ message AnalyzePlanResponse {
 message Schema { optional DataType type = 1; }
 
 message ConfigRequest { optional string session_id = 1; optional UserContext user_context = 2; optional Operation operation = 3; }
-message Operation { optional Pairs set = 1; }
+message Operation { optional Pairs set = 1; optional Keys get = 2; }
+message Keys { repeated string keys = 1; }
 message Pairs { map<string, string> pairs = 1; }
-message ConfigResponse {}
+message ConfigResponse { map<string, string> pairs = 2; }
 
 message InterruptRequest {
   optional string session_id = 1; optional UserContext user_context = 2; optional int32 interrupt_type = 4;
@@ -102,7 +103,7 @@ export interface Thrown {
 export interface Responses {
   ExecutePlan: { arrowBatch?: { data: Uint8Array } };
   AnalyzePlan: { schema?: { type: DataType }; sparkVersion?: { text: string }; serverSessionId?: string };
-  Config: object;
+  Config: { pairs?: Record<string, string> };
   Interrupt: object;
   ReleaseSession: object;
   FetchErrorDetails: { errors: Thrown[] };

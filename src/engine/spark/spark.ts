@@ -31,6 +31,14 @@ const SETTINGS = {
   "spark.sql.codegen.hugeMethodLimit": "8000",
 };
 
+/** On a small input, compiling and scheduling each statement takes several times longer than interpreting it. */
+const SMALL_SETTINGS = {
+  "spark.sql.codegen.wholeStage": "false",
+  "spark.sql.codegen.factoryMode": "NO_CODEGEN",
+  "spark.sql.adaptive.enabled": "false",
+  "spark.sql.shuffle.partitions": "1",
+};
+
 const sqlCommand = (statement: string): object => ({ command: { sql: { input: sqlRelation(statement) } } });
 
 /** The engine on a Spark cluster, through a Spark Connect server. */
@@ -40,11 +48,15 @@ export async function openSpark(master: string, host: Omit<Workspace, "engine">)
   const timeout = parseValue(TIMEOUT, env.CITYBIKE_SPARK_TIMEOUT || DEFAULT_TIMEOUT_SECONDS, "CITYBIKE_SPARK_TIMEOUT");
   const session = await openSession(address, timeout, host.signal);
   const { sparkVersion } = session;
+  const configure = async (operation: object): Promise<Record<string, string>> =>
+    (await session.call("Config", { operation })).pairs ?? {};
+  let serverSettings: Record<string, string>;
   try {
     if (Number.parseInt(sparkVersion, 10) < 4) {
       throw usageError(`${address.name}: runs Spark ${sparkVersion}. Use a Connect server of Spark 4.0 or later.`);
     }
-    await session.call("Config", { operation: { set: { pairs: SETTINGS } } });
+    await configure({ set: { pairs: SETTINGS } });
+    serverSettings = await configure({ get: { keys: Object.keys(SMALL_SETTINGS) } });
   } catch (error) {
     await session.close([]);
     throw error;
@@ -53,6 +65,7 @@ export async function openSpark(master: string, host: Omit<Workspace, "engine">)
   const cached: string[] = [];
   const shared = new Set<string>();
   let serial = 0;
+  let prepared: "small" | "large" | undefined;
 
   async function run(plan: object): Promise<Uint8Array[]> {
     const started = performance.now();
@@ -114,6 +127,12 @@ export async function openSpark(master: string, host: Omit<Workspace, "engine">)
       const warning = setTimeout(() => host.log.warn({}, starved), timeout * 1000);
       await checkShared(folder, engine, host.storage).finally(() => clearTimeout(warning));
       shared.add(folder);
+    },
+    async prepareFor(size) {
+      if (prepared === size || prepared === "large") return;
+      if (size === "small") await configure({ set: { pairs: SMALL_SETTINGS } });
+      else if (prepared) await configure({ set: { pairs: serverSettings } });
+      prepared = size;
     },
     load({ format, locations, schema, options, select = ["*"] }) {
       // The names are of files, not patterns, whatever brackets they hold.

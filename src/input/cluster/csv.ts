@@ -1,5 +1,4 @@
 import type { ClusterEngine, ColumnType } from "../../engine/engine.js";
-import { structOf } from "../../engine/spark/types.js";
 import { needsConverting, type SharedFile } from "./files.js";
 import { FLAW, flaw, NEXT_PLACE, ORIGIN, PATH, type Records, TEXT } from "./records.js";
 
@@ -44,19 +43,19 @@ export async function readCsv(
   const header = await engine.columns(
     `SELECT * FROM ${await engine.load({ format: "csv", locations: locations.slice(0, 1), options })}`,
   );
+  const texts = header.map(({ name }) => sql.identifier(name));
   const source = await engine.load({
     format: "csv",
     locations,
     // Unenforced, the schema is compared with each file's header, where Spark would otherwise match columns by position.
     options: { ...options, columnNameOfCorruptRecord: TEXT, enforceSchema: String(files.length === 1) },
-    schema: structOf([...header, { name: TEXT, type: STRING }]).name,
+    schema: [...texts, TEXT].map((name) => `${name} STRING`).join(", "),
     select: ["*", ...ORIGIN],
   });
   const relation = await engine.materialize(
     `SELECT *, ${NEXT_PLACE}, CASE WHEN ${TEXT} IS NOT NULL THEN ${flaw("fields")} END AS ${FLAW} FROM ${source}`,
   );
 
-  const texts = header.map(({ name }) => sql.identifier(name));
   const kindsOf = (text: string): string => {
     const cases = TYPES.map(
       ({ pattern }, at) => `WHEN ${text} RLIKE ${sql.text(`^ *(${pattern}) *$`)} THEN ${1 << at}`,

@@ -16,6 +16,8 @@ export interface SharedFile {
   bytes: number | null;
 }
 
+const SMALL_BYTES = 2_000_000;
+
 const CONVERT = "Run `citybike-kmeans convert` on it without --master first, and give Spark the Parquet file.";
 
 export const needsConverting = (name: string, problem: string, cause?: unknown): Error =>
@@ -39,6 +41,10 @@ export async function findSharedFiles(
     }
   }
   if (files.size === 0) throw emptyFile(inputs.map(redact).join(", "));
+  const unpacked = ({ location, bytes }: SharedFile): number =>
+    (bytes ?? SMALL_BYTES) * (/\.gz$/i.test(location) ? 10 : 1);
+  const total = [...files.values()].reduce((sum, file) => sum + unpacked(file), 0);
+  await workspace.engine.prepareFor(total < SMALL_BYTES ? "small" : "large");
   return [...files.values()];
 }
 

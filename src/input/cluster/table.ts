@@ -12,6 +12,9 @@ import { readParquet } from "./parquet.js";
 import { BLOCK, FLAW, PATH, PLACE, type Records } from "./records.js";
 import { sniff } from "./sniff.js";
 
+/** Parquet can hold far more than this in a small file. */
+const MANY_ROWS = 200_000;
+
 /** Reads files on the cluster. With `parquet`, the table is also written there. */
 export async function readOnCluster(
   settings: InputSettings & { anyOrder?: boolean },
@@ -33,6 +36,7 @@ export async function readOnCluster(
     if (records.columns.length === 0) throw needsConverting(name, "has records without named fields");
 
     const read = blocks.reduce((sum, { count }) => sum + count, 0);
+    if (read > MANY_ROWS) await engine.prepareFor("large");
     if (malformed.length > (settings.maxMalformed ?? 1) * read) throw tooManyMalformed(name, malformed, read);
 
     const { keepPlaces, anyOrder } = settings;

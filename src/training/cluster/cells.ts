@@ -9,15 +9,15 @@ import { roughly } from "./sample.js";
 // Only cells that hold a row exist, so empty ocean and stray points cost nothing, and no row is further from its
 // cell's mean than the cell is wide.
 
-/** The cells that the sample should fill. Its tails hide more. */
-const SAMPLE_CELLS = 8000;
-const MOST_CELLS = 100_000;
+/** Cells for each point of the sample. The rows fill more cells than the sample. */
+const SPARSENESS = 0.6;
+const MOST_CELLS = 120_000;
 
 /** Reduces the rows to the weighted means of a grid's cells. `sample` tells how fine the grid can be. */
 export async function reduceToCells(cloud: Cloud, rows: Rows, sample: number[][]): Promise<Points> {
   const { engine, axes, space } = cloud;
   const cells = axes.map((axis) => `${axis}_cell`);
-  for (let side = chooseSide(embedRows(space, sample)); ; side *= 4) {
+  for (let side = chooseSide(embedRows(space, sample)); ; side *= 2) {
     const scaled = axes.map((axis) => `${axis} * ${engine.sql.number(1 / side)}`);
     const placed = withSteps(cloud.points(rows), [
       Object.fromEntries(cells.map((cell, at) => [cell, `rint(${scaled[at]})`])),
@@ -39,9 +39,9 @@ export async function reduceToCells(cloud: Cloud, rows: Rows, sample: number[][]
   }
 }
 
-/** The shortest side, in steps of √2, at which the points fill no more than SAMPLE_CELLS. */
+/** The shortest side, in steps of √2, at which the points are no sparser than SPARSENESS. */
 function chooseSide(points: Points): number {
-  const wanted = Math.min(SAMPLE_CELLS, countOf(points) / 2);
+  const wanted = Math.floor(countOf(points) * SPARSENESS);
   const largest = points.values.reduce((most, value) => Math.max(most, Math.abs(value)), 2 ** -400);
   let coarse = 2 * Math.ceil(Math.log2(largest)) + 4;
   for (let fine = coarse - 1024; coarse - fine > 1; ) {

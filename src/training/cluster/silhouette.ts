@@ -1,4 +1,4 @@
-import { lookUpSql, nearestSteps, squaresSql } from "../../engine/spark/nearest.js";
+import { leastOtherSql, lookUpSql, nearestSteps, squareToSql } from "../../engine/spark/nearest.js";
 import { abreast, type Step, withSteps } from "../../engine/spark/steps.js";
 import type { Points } from "../../kmeans/points.js";
 import { type Cloud, totals } from "./rows.js";
@@ -39,20 +39,19 @@ function scoreSteps(name: string, axes: string[], { centers, clusters }: Tallied
     weight > 0 ? Math.max(0, squares / weight - Math.hypot(...shifts[at]) ** 2) : OUT_OF_REACH,
   );
   const { steps, label } = nearestSteps(name, axes, centers);
-  const [gaps, size, inside, outside] = ["gaps", "size", "inside", "outside"].map((part) => `${name}_${part}`);
-  const sorted = `sort_array(${gaps})`;
+  const middles = { ...centers, values: means };
+  const size = lookUpSql(
+    clusters.map(({ weight }) => weight),
+    label,
+  );
+  const own = `${squareToSql(axes, middles, label)} + ${lookUpSql(spreads, label)}`;
+  const [inside, outside] = [`${name}_inside`, `${name}_outside`];
   return [
     ...steps,
     {
-      [gaps]: squaresSql(axes, { ...centers, values: means }, spreads),
-      [size]: lookUpSql(
-        clusters.map(({ weight }) => weight),
-        label,
-      ),
-    },
-    {
-      [inside]: `CASE WHEN ${size} > weight THEN ${gaps}[${label}] * ${size} / (${size} - weight) END`,
-      [outside]: `${sorted}[CASE WHEN array_min(${gaps}) < ${gaps}[${label}] THEN 0 ELSE 1 END]`,
+      // A row that is alone in its cluster scores 0.
+      [inside]: `CASE WHEN ${size} > weight THEN (${own}) * ${size} / (${size} - weight) END`,
+      [outside]: leastOtherSql(axes, middles, spreads, label),
     },
     { [name]: `coalesce(try_divide(${outside} - ${inside}, greatest(${inside}, ${outside})), 0D)` },
   ];
