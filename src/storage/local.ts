@@ -12,6 +12,7 @@ const REMEDIES: Record<string, string> = {
   EFBIG: "The file is over the size limit: raise the limit",
   ENOTDIR: "A file stands where a folder is needed: choose another location",
   EISDIR: "A folder stands there: choose another location",
+  EXDEV: "Its versions/ must be on the same file system as the output root",
   EROFS: "The file system is read-only: choose another location",
 };
 
