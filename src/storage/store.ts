@@ -1,3 +1,6 @@
+/** Node's Buffer, spelt so that the library's declarations also compile in a program without Node's types. */
+type Bytes = typeof globalThis extends { Buffer: { isBuffer(value: unknown): value is infer B } } ? B : Uint8Array;
+
 export interface Entry {
   /** The path below the listed location, with forward slashes. */
   name: string;
@@ -8,7 +11,7 @@ export interface Entry {
 /** Files by location. A failure of the store itself is thrown as a storage error. */
 export interface Store {
   /** A small file's content, or undefined when there is no such file. */
-  read(location: string): Promise<Buffer | undefined>;
+  read(location: string): Promise<Bytes | undefined>;
   /** Replaces a small file in one step: a reader sees the old content or the new. */
   write(location: string, content: string | Uint8Array): Promise<void>;
   /** Copies a file of any size to a local path; false when there is no such file. */
