@@ -47,11 +47,19 @@ export const marginFor = ({ ticks }: Axis): number =>
 export function drawAxes(x: Axis, y: Axis, ground?: Content): Markup {
   const [[left, right], [bottom, top]] = [x.scale.range(), y.scale.range()];
   const [xLabels, yLabels] = [tickLabels(x.ticks), tickLabels(y.ticks)];
-  let taken = 0;
+  const crowded = (stride: number): boolean =>
+    xLabels.some(
+      (label, at) =>
+        at % stride === 0 &&
+        at >= stride &&
+        x.scale(x.ticks[at]) - x.scale(x.ticks[at - stride]) <
+          ((label.length + xLabels[at - stride].length) * DIGIT_WIDTH) / 2 + 3,
+    );
+  let stride = 1;
+  while (crowded(stride)) stride++;
   const below = x.ticks.map((tick, at) => {
     const [middle, half] = [px(x.scale(tick)), (xLabels[at].length * DIGIT_WIDTH) / 2];
-    if (middle - half < taken || middle + half > right + 6) return null;
-    taken = middle + half + 4;
+    if (at % stride > 0 || middle < half || middle + half > right + 6) return null;
     return html`<text x="${middle}" y="${bottom + 17}">${xLabels[at]}</text>`;
   });
   const across = y.ticks.map((tick) => `M${left} ${px(y.scale(tick))}H${right}`).join("");

@@ -23,7 +23,7 @@ export function clustersSection(summary: Summary, colours: Colour[], telling: nu
     const { nearest } = clusters[cluster];
     if (!nearest) return "–";
     if (nearest.name) return userText(nearest.name, 80, shown.length > 2 ? 16 : 32);
-    return shown.map((feature) => formatters[feature](nearest.values[feature])).join(", ");
+    return shown.map((feature) => formatters[feature](nearest.values[feature])).join(coordinates ? ", " : " · ");
   };
   const radiusOf = (cluster: number): string => {
     const { radius, radiusMetres } = clusters[cluster];

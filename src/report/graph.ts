@@ -17,7 +17,8 @@ export interface RankedGraph {
 
 /** More nodes than this cannot be labelled, so links among the rest need not be fetched. */
 export const MOST_DRAWN_NODES = 50;
-const LINKS_PER_NODE = 4;
+const LINKS_PER_NODE = 3;
+const FEW_LINKS = 40;
 const LARGEST_RADIUS = 24;
 
 type Link = RankedGraph["links"][number];
@@ -29,7 +30,7 @@ export function rankReport({ title, subtitle, nodes, links, format }: RankedGrap
   const { placed, height } = place(ranked.slice(0, MOST_DRAWN_NODES));
   const byName = new Map(placed.map((node) => [node.node, node]));
   const among = links.filter(({ from, to }) => from !== to && byName.has(from) && byName.has(to));
-  const drawn = among.sort((a, b) => b.count - a.count).slice(0, LINKS_PER_NODE * placed.length);
+  const drawn = among.sort((a, b) => b.count - a.count).slice(0, Math.max(FEW_LINKS, LINKS_PER_NODE * placed.length));
   const drawing = [drawLinks(drawn, byName, height), placed.map(drawNode)];
   const heading = shorten(title, 90);
   const key =
@@ -64,7 +65,7 @@ function place(nodes: RankedGraph["nodes"]): { placed: Placed[]; height: number 
   const pitch = Math.min(64, Math.max(36, 560 / perSide));
   const largest = Math.min(LARGEST_RADIUS, pitch / 2 - 1);
   const placed = nodes.map((node, at): Placed => {
-    const [side, row] = [at < perSide ? -1 : 1, at % perSide];
+    const [side, row] = [at % 2 === 0 ? -1 : 1, Math.floor(at / 2)];
     const down = (2 * row + 1) / perSide - 1;
     const x = PAGE_WIDTH / 2 + side * 215 * Math.sqrt(1 - 0.85 * down * down);
     const radius = Math.max(2.5, largest * Math.sqrt(node.rank / nodes[0].rank) || 0);

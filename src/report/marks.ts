@@ -72,7 +72,7 @@ export function drawDots(dots: Dot[], colours: Colour[], { radius, bytes }: { ra
 }
 
 export const dotRadius = (count: number, area: number): number =>
-  px(Math.min(4, Math.max(1.3, Math.sqrt(area / count) / 9)));
+  px(Math.min(4, Math.max(1.3, Math.sqrt(area / count) / 7)));
 
 /** Where a badge may stand when its own place is taken, in badges' widths: a ring around it, then a wider one. */
 const NUDGES = [0, 1.3, 2.4].flatMap((far) =>

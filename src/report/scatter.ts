@@ -84,7 +84,7 @@ function plotOf({ sample, model, largestFirst }: Frame, features: [number, numbe
         radius: dotRadius(dots.length, width * height),
         bytes: (BUDGET * width) / PAGE_WIDTH / 2,
       }),
-      drawBadges(badges, colours, [width, height]).markup,
+      drawBadges(badges, colours, [width, height - 40]).markup,
     ]);
   };
   return { x, y, project, draw };
