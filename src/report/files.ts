@@ -46,7 +46,7 @@ function formatVersion(version: string): string {
 
 function headline({ k, choice, rows, silhouette, clusters, coordinates, drift }: Summary, noun: string): Markup {
   const how = {
-    curve: choice.natural ? "at the curve's bend" : "no clear bend in the curve",
+    curve: choice.natural ? "at the curve's bend" : "no clear bend",
     pinned: "set with --k",
     "max-radius": "set by --max-radius",
   };
@@ -55,7 +55,7 @@ function headline({ k, choice, rows, silhouette, clusters, coordinates, drift }:
     { value: `k = ${k}`, label: how[choice.rule] },
     silhouette !== null && { value: formatValue(silhouette, 2), label: "silhouette; 1 is best" },
     coordinates !== null && { value: formatMetres(widest), label: "furthest from a centre" },
-    { value: formatCount(rows.rejected), label: `of ${plural(rows.read, "row")} rejected` },
+    { value: formatCount(rows.rejected), label: rows.rejected === 1 ? "row rejected" : "rows rejected" },
     drift !== null && { value: formatShare(drift.changedShare), label: `changed ${noun}` },
   ];
   return tiles(figures.filter((figure) => figure !== false));

@@ -30,13 +30,17 @@ export function rankReport({ title, subtitle, nodes, links, format }: RankedGrap
   const { placed, height } = place(ranked.slice(0, MOST_DRAWN_NODES));
   const byName = new Map(placed.map((node) => [node.node, node]));
   const among = links.filter(({ from, to }) => from !== to && byName.has(from) && byName.has(to));
-  const drawn = among.sort((a, b) => b.count - a.count).slice(0, Math.max(FEW_LINKS, LINKS_PER_NODE * placed.length));
+  const drawn = heaviestOf(among, placed);
   const drawing = [drawLinks(drawn, byName, height), placed.map(drawNode)];
   const heading = shorten(title, 90);
+  const leftOut =
+    drawn.length < among.length
+      ? `Lighter links are left out: ${formatCount(among.length - drawn.length)} of ${formatCount(among.length)}.`
+      : "";
   const key =
     placed.length === 0
       ? "There are no nodes to draw."
-      : `The top ${plural(placed.length, "node")}, and ${drawn.length < among.length ? `the ${drawn.length} heaviest of ` : ""}the ${plural(among.length, "link")} between them. A circle's area is its rank; a wider arrow stands for more rows.`;
+      : `The top ${plural(placed.length, "node")}. A circle's area is its rank; a wider arrow stands for more rows. ${leftOut}`;
   if (format === "svg") {
     const framed = html`<rect width="100%" height="100%" fill="#fff"/><text x="20" y="36" font-size="18" font-weight="700">${heading}</text><text x="20" y="58" fill="${MUTED}">${shorten(subtitle ?? "", 140)}</text><g transform="translate(0 64)">${drawing}</g><text x="20" y="${height + 84}" fill="${MUTED}">${key}</text>`;
     return picture(PAGE_WIDTH, height + 104, heading, framed).text;
@@ -57,6 +61,13 @@ export function rankReport({ title, subtitle, nodes, links, format }: RankedGrap
     note(key),
     placed.length > 0 && section("Ranks", ranks),
   ]);
+}
+
+/** As many links as can be read, heaviest first. Each node keeps its own heaviest, so that none seems cut off. */
+function heaviestOf(links: Link[], nodes: Placed[]): Link[] {
+  const sorted = links.toSorted((a, b) => b.count - a.count);
+  const own = new Set(nodes.map(({ node }) => sorted.find(({ from, to }) => from === node || to === node)));
+  return sorted.filter((link, at) => at < Math.max(FEW_LINKS, LINKS_PER_NODE * nodes.length) || own.has(link));
 }
 
 /** Two facing arcs: unlike a force layout, they leave every name a line of its own and the middle to the links. */

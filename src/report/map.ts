@@ -36,7 +36,7 @@ export function drawMaps(
   const surface = surfaceOf(model, axes.longitude, axes.latitude);
   const { bulk, towns } = placesOf(stations.map(({ position }) => position));
   const views = [
-    viewOf(bulk, PAGE_WIDTH, towns.length > 0 ? [320, 400] : [320, 620]),
+    viewOf(bulk, PAGE_WIDTH, [320, towns.length > 0 ? 400 : bulk.length > 500 ? 900 : 620]),
     ...towns.map((town) => viewOf(town, 470, [380, 380])),
   ];
   const cells = views.map(({ boxes }) => cellsOf(surface, centres, boxes));

@@ -25,6 +25,8 @@ const PALETTE = [
   colour("#222222", "#fff", 0.11),
 ];
 
+export const COLOUR_COUNT = PALETTE.length;
+
 /** A colour for each cluster that none of its neighbours has. Where it can, a number keeps its colour from run to run. */
 export function coloursFor(neighbours: number[][]): Colour[] {
   const touching = neighbours.map((others) => new Set(others));

@@ -11,9 +11,11 @@ export const formatDistance = (value: number, unit: Summary["unit"]): string =>
   unit === "metres" ? formatMetres(value) : `${formatValue(value, 3)}${unit === "standard deviations" ? " sd" : ""}`;
 
 /** What needs attention: a gate that kept the previous model, and the run's warnings. */
-export function alerts({ current, gates, warnings, version }: Summary): Content {
+export function alerts({ current, gates, warnings, version, location }: Summary): Content {
   const failed = gates.filter(({ passed }) => !passed).map(({ reason }) => userText(reason, 600));
-  const remedy = html`It is saved, and later jobs still use the previous one. To use it anyway: <code>citybike-kmeans models promote &lt;output&gt; ${version}</code>`;
+  // A location that a shell would take for more than a word is not offered for pasting.
+  const root = /^([\w./:@+-]{1,200})\/versions\/[^/]+$/.exec(location)?.[1] ?? "<output>";
+  const remedy = html`It is saved, and later jobs still use the previous one. To use it anyway:<br><code>${userText(`citybike-kmeans models promote ${root} ${version}`, 400, 100)}</code>`;
   const shown: Content[] = warnings.slice(0, MOST_WARNINGS).map((warning) => userText(warning, 600));
   if (warnings.length > MOST_WARNINGS)
     shown.push(`summary.json has ${formatCount(warnings.length - MOST_WARNINGS)} more.`);

@@ -8,7 +8,7 @@ import { abridge, formatCount, plural } from "./format.js";
 import { grid, note, PAGE_WIDTH, picture } from "./layout.js";
 import { dotRadius, drawBadges, drawDots, drawZones } from "./marks.js";
 import { type Content, html, type Markup, type Pixel, px } from "./markup.js";
-import { type Colour, coloursFor } from "./palette.js";
+import { COLOUR_COUNT, type Colour, coloursFor } from "./palette.js";
 import { type Position, surfaceOf } from "./surface.js";
 
 const MOST_PLOTTED = 4;
@@ -38,7 +38,8 @@ export function drawPlots(
     sample.length < summary.rows.used
       ? `A sample of ${formatCount(sample.length)} of ${plural(summary.rows.used, "row")}`
       : "Every row";
-  const key = `${rows}, in its cluster's colour. Each number marks a cluster's centre.`;
+  const repeats = summary.k > COLOUR_COUNT ? " Clusters that lie apart may share a colour." : "";
+  const key = `${rows}, coloured by cluster.${repeats} Each number marks a cluster's centre.`;
   const largestFirst = [...model.centers.keys()].sort((a, b) => summary.sizes[b] - summary.sizes[a]);
   const frame = { sample, model, largestFirst };
   if (count === 2) {

@@ -37,8 +37,10 @@ export const squaredGap = (a: Vector, b: Vector): number =>
   (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2;
 
 export function onUnitSphere([longitude, latitude]: Position): Vector {
-  const ring = Math.cos(latitude * RADIANS);
-  return [ring * Math.cos(longitude * RADIANS), ring * Math.sin(longitude * RADIANS), Math.sin(latitude * RADIANS)];
+  // As in the model, 180 is -180 and a pole has no longitude.
+  const ring = Math.abs(latitude) === 90 ? 0 : Math.cos(latitude * RADIANS);
+  const east = (longitude === -180 ? 180 : longitude) * RADIANS;
+  return [ring * Math.cos(east), ring * Math.sin(east), Math.sin(latitude * RADIANS)];
 }
 
 export const degreesBetween = (a: Position, b: Position): number =>

@@ -13,8 +13,9 @@ export function curveForTerminal(summary: Summary, width: number): string {
   const values = curve.map(({ wssseTrain }) => wssseTrain);
   const greatest = values.reduce((a, b) => Math.max(a, b));
   const least = log ? values.reduce((a, b) => Math.min(a, b)) : 0;
+  const stretch = (value: number): number => (log ? Math.log(value) : value);
   const heightOf = (value: number): number =>
-    (ROWS - 1) * (log ? Math.log(value / least) / Math.log(greatest / least) : value / (greatest || 1));
+    (ROWS - 1) * ((stretch(value) - stretch(least)) / (stretch(greatest) - stretch(least) || 1));
   const [top, bottom] = [greatest > 0 ? formatValue(greatest, 3) : "", formatValue(least, 3)];
   const margin = Math.max(top.length, bottom.length);
   const [first, last] = [Math.min(curve[0].k, summary.k), Math.max(curve[curve.length - 1].k, summary.k)];

@@ -54,8 +54,8 @@ const degreesOf = ({ clusters }: Summary, cluster: number): number =>
   (clusters[cluster].radiusMetres ?? 0) / METRES_PER_DEGREE;
 
 /**
- * GeoJSON's lines are straight in degrees and a geodesic model's borders are not, so they are followed in steps. No
- * step strays past a station of the sample, nor by more than a millionth of the way to the centre where others may be.
+ * GeoJSON's lines are straight in degrees and a geodesic model's borders are not, so they are followed in steps: short
+ * enough to miss the sample's stations, and to a millionth of the way to the centre wherever others may be.
  */
 function strokeTests(
   summary: Summary,
@@ -68,10 +68,13 @@ function strokeTests(
   const clearances = centres.map(() => Number.POSITIVE_INFINITY);
   for (const { values, cluster } of sample) {
     const station = onUnitSphere([values[axes.longitude], values[axes.latitude]]);
-    const away = (centre: number): number => Math.sqrt(squaredGap(station, vectors[centre])) / RADIANS;
+    const own = vectors[cluster];
     for (const other of cells[cluster].neighbours) {
-      // A border is at least half the difference away; half of that is left for error between the points checked.
-      const clearance = (away(other) - away(cluster)) / 4;
+      const toBorder =
+        (squaredGap(station, vectors[other]) - squaredGap(station, own)) /
+        (2 * Math.sqrt(squaredGap(own, vectors[other])));
+      // Half is left for error between the points that are checked.
+      const clearance = toBorder / RADIANS / 2 || 0;
       for (const zone of [cluster, other]) clearances[zone] = Math.min(clearances[zone], clearance);
     }
   }
@@ -82,7 +85,9 @@ function strokeTests(
     if (off <= 5 / STEPS_PER_DEGREE) return true;
     const distance = degreesBetween(centre, middle);
     const deserted = distance - Math.hypot(to[0] - from[0], to[1] - from[1]) > 1.1 * widest;
-    return off <= (deserted ? distance * 1e-3 : Math.min(distance * share, clearances[cluster]));
+    // No number of steps gets round a station that stands on the border itself.
+    const allowed = Math.min(distance * share, Math.max(distance * 1e-7, clearances[cluster]));
+    return off <= (deserted ? distance * 1e-3 : allowed);
   });
 }
 

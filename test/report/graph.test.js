@@ -46,7 +46,7 @@ test("a large graph is cut to what can be read, and says so", () => {
     .slice(0, 60)
     .flatMap((from) => nodes.map((to) => ({ from: from.node, to: to.node, count: to.rank })));
   expect(wordsOf(rankReport({ title: "Trips", nodes, links }))).toMatch(
-    /The top 50 nodes, and the \d+ heaviest of the 2,450 links/,
+    /The top 50 nodes\..* left out: 2,300 of 2,450\./,
   );
 });
 

@@ -100,7 +100,7 @@ const TROUBLE = {
 test("a failed gate and warnings stand above the map; drift and rejects are spelt out", () => {
   const page = pageOf(CITY, 2, TROUBLE);
   expect(wordsOf(page.slice(0, page.indexOf("<svg")))).toMatch(
-    /A centre moved 812 m\..*models promote .*Skipping k = 200\./,
+    /A centre moved 812 m\..*models promote results 20260102T030405Z-4f2a .*Skipping k = 200\./,
   );
   const words = wordsOf(page);
   for (const fact of [
