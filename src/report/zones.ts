@@ -115,12 +115,15 @@ function coveredBox(summary: Summary, { bounds }: Picture, centres: Position[], 
 
 /** A polygon of one closed ring, rounded and without repeats, in a list; null when rounding leaves no area. */
 function close(ring: Position[]): Position[][][] | null {
-  const steps = ring.map((position) => position.map((degrees) => Math.round(degrees * STEPS_PER_DEGREE)));
-  const kept: number[][] = [];
-  // Two edges give their common corner each with its own rounding, which would tie a tiny knot in the ring.
-  const apart = (a: number[], b: number[]): boolean => Math.abs(a[0] - b[0]) > 2 || Math.abs(a[1] - b[1]) > 2;
-  for (const step of steps) if (kept.length === 0 || apart(step, kept[kept.length - 1])) kept.push(step);
-  if (!apart(kept[0], kept[kept.length - 1])) kept.pop();
+  const kept = ring.map(([x, y]): Position => [Math.round(x * STEPS_PER_DEGREE), Math.round(y * STEPS_PER_DEGREE)]);
+  // Two edges give their common corner each with its own rounding, so the ring may overshoot it and double back.
+  for (let at = 0, sound = 0; sound < kept.length; at %= kept.length) {
+    const [before, here, after] = [kept[(at || kept.length) - 1], kept[at], kept[(at + 1) % kept.length]];
+    if (offStroke(before, after, here) <= 2 || offStroke(after, before, here) <= 2) {
+      kept.splice(at, 1);
+      sound = 0;
+    } else [at, sound] = [at + 1, sound + 1];
+  }
   if (kept.length < 3) return null;
   return [[[...kept, kept[0]].map(([x, y]) => [x / STEPS_PER_DEGREE, y / STEPS_PER_DEGREE])]];
 }

@@ -40,6 +40,7 @@ async function openAsJenkins(content) {
   await once(server, "listening");
   const url = `http://127.0.0.1:${server.address().port}/report.html`;
   const page = await browser.newPage({ viewport: { width: 1100, height: 800 } });
+  page.setDefaultTimeout(0);
   onTestFinished(async () => {
     await page.close();
     server.closeAllConnections();

@@ -1,5 +1,8 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { reportFiles } from "../../src/report/files.ts";
+import { runCli, runJson } from "../support/cli.js";
+import { fileWith, temporaryFolder } from "../support/files.js";
 import { runOf, scattered, stationsAround } from "./runs.js";
 
 const featuresOf = (run) => JSON.parse(reportFiles(...run)["zones.geojson"]).features;
@@ -19,11 +22,10 @@ function holds(ring, [x, y]) {
 const crosses = ([a, b], [c, d]) => turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0;
 
 /** Every way in which the zones break RFC 7946 or disagree with the run's own clusters. */
-function faultsOf(run, sample = run[1].sample) {
-  const [{ coordinates }] = run;
-  const zones = featuresOf(run)
-    .filter(({ properties }) => properties.kind === "zone")
-    .map(ringsOf);
+const faultsOf = (run, sample = run[1].sample) => faultsIn(featuresOf(run), sample, run[0].coordinates);
+
+function faultsIn(features, sample, coordinates) {
+  const zones = features.filter(({ properties }) => properties.kind === "zone").map(ringsOf);
   const faults = [];
   for (const [cluster, rings] of zones.entries()) {
     for (const ring of rings) {
@@ -101,6 +103,31 @@ describe.each([
       expect(faultsOf(runOf(...first(rows, k), settings)), `seed ${seed}`).toEqual([]);
     }
   });
+});
+
+test.each([["--standardize"], ["--distance=geodesic"]])("with %s, train's zones agree with predict", async (option) => {
+  const input = fileWith(
+    "stations.json",
+    FIJI.map(([lat, lon]) => ({ lat, lon })),
+  );
+  const output = temporaryFolder();
+  const settings = ["--features", "lon,lat", "--sweep", "none", "--k", "7", option, "--output", output];
+  const { location } = await runJson(["train", input, ...settings]);
+  const { stdout } = await runCli(["predict", input, "--model", output]);
+  const rows = stdout
+    .trim()
+    .split("\n")
+    .slice(1)
+    .map((line) => line.split(",").map(Number));
+  const { features } = JSON.parse(readFileSync(`${location}/zones.geojson`, "utf8"));
+  expect(rows).toHaveLength(FIJI.length);
+  expect(
+    faultsIn(
+      features,
+      rows.map((values) => ({ values, cluster: values[2] })),
+      { latitude: 0, longitude: 1 },
+    ),
+  ).toEqual([]);
 });
 
 test("each zone has an outline and a centre, longitude first, with its size and radius", () => {
