@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { watForVite } from "./scripts/wasm.js";
 
 export const shared = {
   globalSetup: ["test/support/build.js"],
@@ -13,6 +14,7 @@ export const shared = {
 };
 
 export default defineConfig({
+  plugins: [watForVite],
   test: {
     ...shared,
     include: ["test/**/*.test.js"],

@@ -1,7 +1,9 @@
 import { defineConfig } from "vitest/config";
+import { watForVite } from "./scripts/wasm.js";
 import { shared } from "./vitest.config.js";
 
 export default defineConfig({
+  plugins: [watForVite],
   test: {
     ...shared,
     include: ["test/integration/**/*.test.js"],

@@ -1,31 +1,49 @@
+import { Lookup } from "./lookup.js";
 import { countOf, type Points } from "./points.js";
+import { Scanner } from "./scanner.js";
 
 export interface Assignment {
   /** Each point's nearest centre; the lowest number wins a tie. */
   labels: Int32Array;
-  /** The squared straight-line distance to it. */
+  /** The squared straight-line distance to it, which is infinite for a point with NaN in it. */
   squared: Float64Array;
 }
+
+const BLOCK = 512;
+/** From this many centres on, in few dimensions, looking a row up is quicker than scanning them all. */
+const MANY_CENTERS = 300;
+const FEW_DIMENSIONS = 3;
+
+// Both are kept between calls, since a model is applied to block after block, or to one row at a time.
+let kept: Scanner | undefined;
+const lookups = new WeakMap<Float64Array, Lookup>();
 
 export function assign(points: Points, centers: Float64Array): Assignment {
   const { values, dimensions } = points;
   const count = countOf(points);
+  const k = centers.length / dimensions;
   const labels = new Int32Array(count);
   const squared = new Float64Array(count);
-  for (let row = 0; row < count; row++) {
-    let best = Number.POSITIVE_INFINITY;
-    for (let center = 0; center * dimensions < centers.length; center++) {
-      let sum = 0;
-      for (let axis = 0; axis < dimensions; axis++) {
-        const gap = values[row * dimensions + axis] - centers[center * dimensions + axis];
-        sum += gap * gap;
-      }
-      if (sum < best) {
-        best = sum;
-        labels[row] = center;
-      }
-    }
-    squared[row] = best;
+  if (k >= MANY_CENTERS && dimensions <= FEW_DIMENSIONS && count >= BLOCK) {
+    lookupOf(centers, dimensions).find(values, labels, squared);
+    return { labels, squared };
+  }
+  if (kept?.dimensions !== dimensions || kept.offsets.length < k) kept = new Scanner(dimensions, BLOCK, 2 * k);
+  const scanner = kept;
+  scanner.centers.set(centers);
+  for (let start = 0; start < count; start += BLOCK) {
+    const size = Math.min(BLOCK, count - start);
+    scanner.rows.set(values.subarray(start * dimensions, (start + size) * dimensions));
+    scanner.scan(size, k);
+    labels.set(scanner.labels.subarray(0, size), start);
+    squared.set(scanner.best.subarray(0, size), start);
   }
   return { labels, squared };
+}
+
+function lookupOf(centers: Float64Array, dimensions: number): Lookup {
+  const known = lookups.get(centers);
+  const lookup = known?.isOf(centers, dimensions) ? known : new Lookup(centers, dimensions);
+  lookups.set(centers, lookup);
+  return lookup;
 }

@@ -1,58 +1,81 @@
-import { assign } from "./assign.js";
-import { countOf, type Points, reportedSquare } from "./points.js";
+import { arrange } from "./arrange.js";
+import { filterStep } from "./filter.js";
+import { intoFrame } from "./frame.js";
+import { Pace } from "./pace.js";
+import { countOf, type Points } from "./points.js";
+import { BLOCK, Scorecard } from "./scorecard.js";
+import { buildTree, TREE_DIMENSIONS, type Tree } from "./tree.js";
 
 export interface Quality {
   wssse: number;
   /** On squared distances, as Spark's is. Null for one cluster, or when not asked for. */
   silhouette: number | null;
+  /** The share of all weight in the lightest cluster; given with the silhouette. */
+  lightest?: number;
 }
 
-/** The quality of each set of centres on the same points. */
+/** With this many centres in all, building a tree costs less than it saves. */
+const MANY_CENTERS = 200;
+
+const trees = new WeakMap<Points, Tree>();
+
+/** Saves the next `evaluate` of the same object from building its tree. Its arrays must not change until then. */
+export function keepTree(points: Points, tree: Tree): void {
+  trees.set(points, tree);
+}
+
+/** The quality of each set of centres on the same points. A whole weight counts as that many rows. */
 export async function evaluate(
   points: Points,
   solutions: Float64Array[],
-  options: { silhouette: boolean; threads?: number },
+  options: { silhouette: boolean; threads?: number; signal?: AbortSignal },
 ): Promise<Quality[]> {
-  return solutions.map((centers) => {
-    const { labels, squared } = assign(points, centers);
-    const k = centers.length / points.dimensions;
-    return {
-      wssse: squared.reduce(
-        (sum, gap, row) => sum + (points.weights?.[row] ?? 1) * reportedSquare(gap, points.sphere),
-        0,
-      ),
-      silhouette: options.silhouette && k > 1 ? silhouetteOf(points, labels, k) : null,
-    };
-  });
+  const pace = new Pace(options.signal);
+  const tree = await treeFor(points, solutions, options.silhouette, pace);
+  const source = tree?.cloud ?? points;
+  const scale = tree?.cloud.scale ?? 1;
+  const framed = tree ? solutions.map((centers) => intoFrame(centers, tree.cloud)) : solutions;
+  const card = new Scorecard(source, framed, tree !== undefined);
+  const eachBlock = async (visit: (start: number) => void): Promise<void> => {
+    for (let start = 0; start < countOf(source); start += BLOCK) {
+      visit(start);
+      if (start % (8 * BLOCK) === 0 && pace.due) await pace.rest();
+    }
+  };
+  const errors = new Float64Array(solutions.length);
+  for (const [at, centers] of tree ? framed.entries() : []) {
+    const tally = filterStep(tree as Tree, centers.length / points.dimensions, 0)(centers);
+    card.takeClusters(at, tally);
+    if (points.sphere === undefined) errors[at] = tally.cost;
+    if (pace.due) await pace.rest();
+  }
+  // A tree knows the sums of squared chords, but not of arcs.
+  if (!tree || points.sphere !== undefined)
+    await eachBlock((start) => card.addErrors(start, errors, options.silhouette && !tree));
+  if (options.silhouette) {
+    card.placeMeans();
+    await eachBlock((start) => card.addSilhouettes(start));
+  }
+  return solutions.map((_, at) => ({
+    wssse: errors[at] / scale / scale,
+    ...(options.silhouette ? card.shapeOf(at) : { silhouette: null }),
+  }));
 }
 
-function silhouetteOf(points: Points, labels: Int32Array, k: number): number {
-  const { values, dimensions } = points;
-  const weightOf = (row: number): number => points.weights?.[row] ?? 1;
-  const [sizes, spreads, means] = [new Float64Array(k), new Float64Array(k), new Float64Array(k * dimensions)];
-  const gap = (row: number, cluster: number): number => {
-    let sum = 0;
-    for (let axis = 0; axis < dimensions; axis++) {
-      sum += (values[row * dimensions + axis] - means[cluster * dimensions + axis]) ** 2;
-    }
-    return sum;
-  };
-  for (const [row, label] of labels.entries()) sizes[label] += weightOf(row);
-  for (let at = 0; at < values.length; at++) {
-    const row = Math.floor(at / dimensions);
-    means[labels[row] * dimensions + (at % dimensions)] += (weightOf(row) * values[at]) / sizes[labels[row]];
-  }
-  for (const [row, label] of labels.entries()) spreads[label] += (weightOf(row) * gap(row, label)) / sizes[label];
-  let total = 0;
-  for (let row = 0; row < countOf(points); row++) {
-    const own = labels[row];
-    if (sizes[own] <= weightOf(row)) continue;
-    const inside = ((gap(row, own) + spreads[own]) * sizes[own]) / (sizes[own] - weightOf(row));
-    let outside = Number.POSITIVE_INFINITY;
-    for (let other = 0; other < k; other++) {
-      if (other !== own && sizes[other] > 0) outside = Math.min(outside, gap(row, other) + spreads[other]);
-    }
-    total += (weightOf(row) * (outside - inside)) / Math.max(inside, outside);
-  }
-  return total / sizes.reduce((sum, size) => sum + size, 0);
+async function treeFor(
+  points: Points,
+  solutions: Float64Array[],
+  silhouette: boolean,
+  pace: Pace,
+): Promise<Tree | undefined> {
+  const kept = trees.get(points);
+  trees.delete(points);
+  const { dimensions, weights } = points;
+  // Merging repeats would change the silhouette of rows that weigh less than one.
+  if (dimensions > TREE_DIMENSIONS || (silhouette && weights?.some((weight) => weight > 0 && weight < 1)))
+    return undefined;
+  const centers = solutions.reduce((sum, solution) => sum + solution.length / dimensions, 0);
+  if (kept || centers <= MANY_CENTERS) return kept;
+  const cloud = await arrange(points, pace);
+  return cloud.rows > 0 ? buildTree(cloud) : undefined;
 }

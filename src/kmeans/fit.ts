@@ -1,30 +1,90 @@
-import { kmeans } from "ml-kmeans";
-import { assign } from "./assign.js";
-import { countOf, type Points } from "./points.js";
+import { type Arranged, arrange } from "./arrange.js";
+import { effortFor } from "./effort.js";
+import { keepTree } from "./evaluate.js";
+import { outOfFrame } from "./frame.js";
+import { Pace } from "./pace.js";
+import { countOf, type Points, type Solution } from "./points.js";
+import { randomFrom } from "./random.js";
+import { search } from "./search.js";
+import { addCenters } from "./seeds.js";
+import { type Solver, solverFor } from "./solver.js";
+import { ontoSphere } from "./sphere.js";
+import { type Refine, type Stages, stagesOf } from "./stages.js";
+import { buildTree, TREE_DIMENSIONS } from "./tree.js";
 
 export interface SearchOptions {
   seed: number;
-  solver: "auto" | "ml-kmeans" | "accelerated";
+  solver: Solver | "auto";
   threads?: number;
   signal?: AbortSignal;
   /** Told the share of the work that is done. */
   onProgress?: (share: number) => void;
 }
 
-const RESTARTS = 30;
+/** The share of progress that is counted for arranging the points. */
+const ARRANGING = 0.1;
+/** A cost must fall by this factor to be sure that it fell: the last step's gain, and arcs, are a little uncertain. */
+const SURELY_LOWER = 0.999;
 
-/** The best centres found for each k, in the order of `ks`, which must rise and not exceed the distinct points. */
+/**
+ * The best centres found for each k, in the order of `ks`, which must rise and not exceed the distinct points.
+ * The same points and seed give the same bits in any order of the points, and WSSSE never rises with k.
+ */
 export async function fitAll(points: Points, ks: number[], options: SearchOptions): Promise<Float64Array[]> {
-  const { values, dimensions } = points;
-  const rows = Array.from({ length: countOf(points) }, (_, row) => [
-    ...values.subarray(row * dimensions, (row + 1) * dimensions),
-  ]).sort((a, b) => a.reduce((order, value, axis) => order || value - b[axis], 0));
-  return ks.map((k) => {
-    const tries = Array.from({ length: RESTARTS }, (_, restart) => {
-      const { centroids } = kmeans(rows, k, { seed: options.seed * RESTARTS + restart, tolerance: 0 });
-      const centers = Float64Array.from(centroids.flat());
-      return { centers, wssse: assign(points, centers).squared.reduce((sum, gap) => sum + gap, 0) };
-    });
-    return tries.sort((a, b) => a.wssse - b.wssse)[0].centers;
-  });
+  const { seed, signal, onProgress } = options;
+  const pace = new Pace(signal);
+  onProgress?.(0);
+  const cloud = await arrange(points, pace);
+  const { dimensions, sphere } = cloud;
+  if (ks.some((k, at) => !Number.isInteger(k) || k <= (ks[at - 1] ?? 0) || k > countOf(cloud))) {
+    throw new RangeError(`k must rise from 1 to at most ${countOf(cloud)}, the distinct points: got ${ks.join(", ")}.`);
+  }
+  const tree = dimensions <= TREE_DIMENSIONS ? buildTree(cloud) : undefined;
+  const stagesFor = await stagesOf(cloud, tree, solverFor(points, options.solver), pace);
+  const total = ks.reduce((sum, k) => sum + k, 0);
+  const solutions: Solution[] = [];
+  let done = 0;
+  for (const k of ks) {
+    const report = (share: number): void => onProgress?.(ARRANGING + (1 - ARRANGING) * ((done + share * k) / total));
+    let solution = { centers: cloud.values, cost: 0 };
+    if (k < countOf(cloud)) {
+      const effort = effortFor(cloud, k, ks.length);
+      const stages = stagesFor(k, effort.cells);
+      const options = { effort, random: randomFrom(seed, k), pace, prepare: stages.prepare, onProgress: report };
+      solution = await finish(await search(stages.summary, k, options), stages);
+      solution = await noWorseThan(solutions.at(-1), solution, cloud, stages.finish, pace);
+    }
+    solutions.push(solution);
+    report(1);
+    done += k;
+  }
+  if (tree) keepTree(points, tree);
+  return solutions.map(({ centers }) => outOfFrame(sphere ? ontoSphere(centers, dimensions, sphere) : centers, cloud));
+}
+
+/** Takes the search's solutions through ever finer views of the points, dropping those that fall behind. */
+async function finish(found: Solution[], stages: Stages): Promise<Solution> {
+  let field = found;
+  for (const { refine, most, lag } of stages.heats) {
+    const runners = field.filter(({ cost }, place) => place < most && !(cost > field[0].cost * (1 + lag)));
+    field = [];
+    for (const { centers } of runners) field.push(await refine(centers));
+    field.sort((a, b) => a.cost - b.cost);
+    field = field.filter(({ cost }, place) => place === 0 || cost > field[place - 1].cost * (1 + 1e-6));
+  }
+  return stages.finish(field[0].centers);
+}
+
+/** A smaller k's centres, with more added, are a start that cannot end above that k's cost. */
+async function noWorseThan(
+  smaller: Solution | undefined,
+  solution: Solution,
+  cloud: Arranged,
+  refine: Refine,
+  pace: Pace,
+): Promise<Solution> {
+  if (!smaller || solution.cost <= smaller.cost * SURELY_LOWER) return solution;
+  const k = solution.centers.length / cloud.dimensions;
+  const grown = await refine(await addCenters(cloud, smaller.centers, k, pace));
+  return grown.cost < solution.cost ? grown : solution;
 }

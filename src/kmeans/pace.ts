@@ -1,0 +1,24 @@
+const SLICE_MS = 50;
+
+/** Lets long work give way to the event loop. The clock decides only when it pauses, never what it computes. */
+export class Pace {
+  private readonly signal: AbortSignal | undefined;
+  private next = performance.now() + SLICE_MS;
+
+  constructor(signal?: AbortSignal) {
+    signal?.throwIfAborted();
+    this.signal = signal;
+  }
+
+  /** Asked before `rest`, since an `await` in a tight loop is costly even when it has nothing to wait for. */
+  get due(): boolean {
+    return performance.now() >= this.next;
+  }
+
+  /** Throws the signal's reason once it has fired. */
+  async rest(): Promise<void> {
+    await new Promise((resolve) => setImmediate(resolve));
+    this.signal?.throwIfAborted();
+    this.next = performance.now() + SLICE_MS;
+  }
+}

@@ -1,0 +1,52 @@
+import type { Arranged } from "./arrange.js";
+import { boundsStep } from "./bounds.js";
+import { filterStep } from "./filter.js";
+import type { Step } from "./lloyd.js";
+import type { Pace } from "./pace.js";
+import { type Cloud, countOf } from "./points.js";
+import { samplerOf } from "./sample.js";
+import { cellsOf, grainFor, type Tree } from "./tree.js";
+
+/** Some weighted points that stand for all of them, and the quickest step of Lloyd's on those. */
+export interface View {
+  /** Whether they are the points themselves. */
+  whole: boolean;
+  cloud(): Cloud;
+  stepFor(k: number): Step;
+}
+
+/** Gives a view of about `size` times `zoom` points. */
+export type Views = (size: number, zoom: number) => View;
+
+/** Cells of the tree. */
+export function treeViews(tree: Tree): Views {
+  const count = countOf(tree.cloud);
+  const grainOf = remembered((size) => grainFor(tree, size));
+  const cellsAt = remembered((grain) => cellsOf(tree, grain));
+  return (size, zoom) => {
+    // On a plane, a cell half as large has half the weight and half the squared width.
+    const grain = 1.5 * size * zoom > count ? 0 : grainOf(rounded(size)) / zoom ** 2;
+    return { whole: grain === 0, cloud: () => cellsAt(grain), stepFor: (k) => filterStep(tree, k, grain) };
+  };
+}
+
+/** Samples, for more dimensions than a tree can serve. */
+export function sampledViews(all: Arranged, pace: Pace): Views {
+  const sampleOf = remembered(samplerOf(all));
+  return (size, zoom) => {
+    const cloud = 2 * size * zoom > countOf(all) ? all : sampleOf(rounded(size) * zoom);
+    return { whole: cloud === all, cloud: () => cloud, stepFor: (k) => boundsStep(cloud, k, pace) };
+  };
+}
+
+/** Up to a power of the square root of two, so that neighbouring k share their views. */
+const rounded = (size: number): number => 2 ** (Math.ceil(2 * Math.log2(size)) / 2);
+
+function remembered<T>(make: (key: number) => T): (key: number) => T {
+  const made = new Map<number, T>();
+  return (key) => {
+    const value = made.get(key) ?? make(key);
+    made.set(key, value);
+    return value;
+  };
+}
