@@ -4,6 +4,7 @@ import { inputError } from "../errors.js";
 import { readCsv } from "./csv/read.js";
 import { type InputFile, readBytes, toUtf8, unpack } from "./decode.js";
 import { readJson } from "./json/read.js";
+import { withoutRemarks } from "./json/records.js";
 import { LIMITS } from "./limits.js";
 import { literalPath } from "./literal.js";
 import type { Located } from "./locate.js";
@@ -19,6 +20,7 @@ const UNREAD: [start: RegExp, what: string, remedy: string][] = [
     "compressed, but not with gzip",
     "Unpack it first",
   ],
+  [/^(89504e47|ffd8ff|474946383.61)/, "a picture", "Export the data as CSV or JSON"],
   [/^25504446/, "a PDF document", "Export the data as CSV or JSON"],
 ];
 
@@ -42,10 +44,12 @@ export async function readPart(located: Located, reading: Reading): Promise<Part
   }
   refuseNonTable(name, head);
   const isNamedJson = /json(l)?(\.gz)?$/i.test(name);
-  const text = head.trimStart();
+  const text = withoutRemarks(head);
   const looksLikeJson = /^(\[\s*([{\]]|\[\s*["\d[{-]|null\s*,|$)|\W?\{\s*("|\}|$))/.test(text);
-  if (looksLikeJson || (isNamedJson && /^[[{]|^.*[\r\n]+\{"/.test(text))) return readJson(file, head, reading);
-  if (isNamedJson && !/[,;\t|].*[\r\n]+./.test(text.slice(0, 4096)) && !settings.delimiter) {
+  if (looksLikeJson || (isNamedJson && /^[[{]|[\r\n](\{"|[[{][\r\n]|\[\{)/.test(text)))
+    return readJson(file, text, reading);
+  const mayBeCsv = /[,;\t|]/.test(text) && /[\r\n]./.test(text);
+  if (isNamedJson && !mayBeCsv && !settings.delimiter) {
     const words = JSON.stringify(Buffer.from(text.slice(0, 60), "latin1").toString().trim());
     throw inputError(`${name}: is not JSON; it starts with ${words}. Check the download or export that made it.`);
   }
@@ -61,7 +65,13 @@ function refuseNonTable(name: string, head: string): void {
         "If a download saved an error page, check its address; or else export the data as JSON or CSV.",
     );
   }
-  if (head.includes("\0")) {
+  // A stray NUL is left in text by fixed-width exports.
+  const shareOf = (test: (byte: number) => boolean): number =>
+    Buffer.from(head, "latin1").filter(test).length / head.length;
+  if (
+    head.includes("\0") &&
+    (shareOf((byte) => byte === 0) > 0.25 || shareOf((byte) => byte > 0 && byte < 9) > 0.005)
+  ) {
     throw inputError(`${name}: is binary data, not JSON, CSV, Parquet or .xlsx. Export it as one of those.`);
   }
 }

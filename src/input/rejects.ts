@@ -2,11 +2,12 @@ import type { Engine } from "../engine/engine.js";
 import type { Workspace } from "../engine/workspace.js";
 import { inputError } from "../errors.js";
 import { objectSql, strictJson } from "../output/json.js";
+import { spooledBatches } from "../output/spool.js";
 import { type Chunks, saveChunks } from "../output/stream.js";
 import type { Features } from "./features.js";
 import { LOOK_SWAPPED } from "./rules.js";
 import { warnOfStrays } from "./strays.js";
-import { FILE_COLUMN, RECORD_COLUMN, type Table } from "./table.js";
+import { FILE_COLUMN, RECORD_COLUMN, type Reject, type Table } from "./table.js";
 
 /** What became of the records read: read = used + rejected. */
 export interface Screening {
@@ -100,24 +101,29 @@ export async function screenRows(
   const { read, used, rejected } = screening;
   checkShare(table.name, screening, maxRejected);
   const checks = used < table.rowCount ? features : null;
-  if (location) await saveChunks(rejectLines(table, checks, workspace.engine), location, workspace);
+  if (location) await saveChunks(rejectLines(table, checks, workspace), location, workspace);
   if (rejected > 0) workspace.log.warn({ read, used, rejected }, describeRejects(table.name, screening));
   if ("coordinates" in features) await warnOfStrays(table, features, used, workspace);
   return screening;
 }
 
-async function* rejectLines(table: Table, checks: Checks | null, engine: Engine): Chunks {
-  const waiting = table.malformed.toReversed();
+type Place = Pick<Reject, "file" | "record">;
+
+const comparePlaces = (a: Place, b: Place): number =>
+  a.file === b.file ? Number(a.record) - Number(b.record) : a.file < b.file ? -1 : 1;
+
+async function* rejectLines(table: Table, checks: Checks | null, workspace: Workspace): Chunks {
+  const waiting = table.malformed.toSorted(comparePlaces).reverse();
   const takeMalformed = (): string => `${JSON.stringify(waiting.pop())}\n`;
   if (checks) {
     const query = `SELECT ${FILE_COLUMN}, ${RECORD_COLUMN}, ${checks.reason} AS citybike_reason,
-      ${objectSql(table.columns, engine.sql)} AS citybike_content
+      ${objectSql(table.columns, workspace.engine.sql)} AS citybike_content
       FROM ${table.traced} WHERE NOT ${checks.usable} ORDER BY ${FILE_COLUMN}, ${RECORD_COLUMN}`;
-    for await (const rows of engine.batches(query)) {
+    for await (const rows of spooledBatches(query, workspace)) {
       let lines = "";
       for (const { [FILE_COLUMN]: file, [RECORD_COLUMN]: record, citybike_reason: reason, citybike_content } of rows) {
-        while (waiting.at(-1)?.file === file && Number(waiting.at(-1)?.record) < Number(record))
-          lines += takeMalformed();
+        const place = { file: String(file), record: Number(record) };
+        while (waiting.length > 0 && comparePlaces(waiting[waiting.length - 1], place) < 0) lines += takeMalformed();
         lines += `${JSON.stringify({ file, record, reason }).slice(0, -1)},"content":${strictJson(citybike_content)}}\n`;
       }
       yield lines;

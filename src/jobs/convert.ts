@@ -25,6 +25,7 @@ export async function convert(options: ConvertOptions, context?: Partial<Context
     );
     const rejected = table.malformed.length;
     const rejects = rejected > 0 ? `${output.replace(/\.\w+\/*$/, "")}.rejects.jsonl` : undefined;
+    await protectInputs(rejects, settings.inputs);
     if (rejects)
       await screenRows(table, { usable: "true", reason: "''" }, { location: rejects, maxRejected }, workspace);
     if (!isParquet) await writeResult(`SELECT * FROM ${table.relation}`, output, workspace, { coordinateOrder });

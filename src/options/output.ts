@@ -14,13 +14,6 @@ export const outputFile: ValueType<string> = {
   expected: "a path or s3:// location that ends in .parquet, .csv, .jsonl or .geojson",
   placeholder: "file",
   parse: (value) => (typeof value === "string" && formatOf(value) && !/^https?:\/\//i.test(value) ? value : undefined),
+  // CITYBIKE_OUTPUT usually names the folder that `train` saves to, which is no file to write a result to.
+  ignoresVariable: (value) => !formatOf(value),
 };
-
-/** CITYBIKE_OUTPUT usually names the folder that `train` saves to, which is no file to write a result to. */
-export function withoutFolderOutput(
-  options: Record<string, unknown>,
-  fromEnvironment: Set<string>,
-): Record<string, unknown> {
-  const { output, ...others } = options;
-  return fromEnvironment.has("output") && !formatOf(String(output)) ? others : options;
-}

@@ -26,7 +26,8 @@ export function spreadsheetColumns(columns: Column[], sql: Dialect): string[] {
 export function csvLine(cells: Value[]): string {
   const fields = cells.map((cell) => {
     if (cell === null) return "";
-    return /^$|[",\r\n]/.test(String(cell)) ? `"${String(cell).replaceAll('"', '""')}"` : cell;
+    const text = String(cell);
+    return text === "" || /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   });
   return `${fields.join(",")}\n`;
 }

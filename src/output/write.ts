@@ -12,6 +12,7 @@ import { formatOf } from "../options/output.js";
 import { redact } from "../storage/location.js";
 import { csvLine, spreadsheetColumns } from "./csv.js";
 import { jsonArray, objectSql, strictJson } from "./json.js";
+import { spooledBatches } from "./spool.js";
 import { type Chunks, printChunks, saveChunks } from "./stream.js";
 
 export interface Writing {
@@ -42,7 +43,7 @@ export async function writeResult(
   const objects = `SELECT ${objectSql(columns, sql)} AS object FROM ${relation}`;
   if (!location) {
     const chunks = writing.json
-      ? jsonArray(engine.batches(objects), ({ object }) => strictJson(object))
+      ? jsonArray(spooledBatches(objects, workspace), ({ object }) => strictJson(object))
       : csvChunks(cells, workspace);
     return printChunks(chunks, writing.stdout ?? process.stdout, signal);
   }
@@ -52,7 +53,7 @@ export async function writeResult(
     return saveChunks(await geoJsonChunks(source, writing, workspace), location, workspace);
   }
   if (engine.kind === "spark") return engine.write(query, location, "jsonl");
-  return saveChunks(jsonLines(engine.batches(objects)), location, workspace);
+  return saveChunks(jsonLines(spooledBatches(objects, workspace)), location, workspace);
 }
 
 async function* jsonLines(batches: AsyncIterable<Row[]>): Chunks {
@@ -92,12 +93,12 @@ async function geoJsonChunks(
   const selected = [
     `${objectSql(source.columns, engine.sql)} AS citybike_object`,
     `CASE WHEN ${isPlaced} THEN ${latitude} END AS citybike_north`,
-    `${longitude} AS citybike_east`,
+    `CASE WHEN ${isPlaced} THEN ${longitude} END AS citybike_east`,
   ];
   const featureOf = ({ citybike_object: object, citybike_north: north, citybike_east: east }: Row): string => {
     const geometry = north === null ? null : { type: "Point", coordinates: [east, north] };
     return `{"type":"Feature","geometry":${JSON.stringify(geometry)},"properties":${strictJson(object)}}`;
   };
-  const batches = engine.batches(`SELECT ${selected.join(", ")} FROM ${source.relation}`);
+  const batches = spooledBatches(`SELECT ${selected.join(", ")} FROM ${source.relation}`, workspace);
   return jsonArray(batches, featureOf, ['{"type":"FeatureCollection","features":[', "]}"]);
 }

@@ -1,5 +1,4 @@
 import { CONVERT_OPTIONS, type ConvertOptions } from "../../options/convert.js";
-import { withoutFolderOutput } from "../../options/output.js";
 import type { Command } from "../command.js";
 import { printable } from "../table.js";
 
@@ -11,9 +10,9 @@ export const convertCommand: Command = {
     "convert 'exports/*.csv' --output s3://bucket/all.parquet",
   ],
   options: CONVERT_OPTIONS,
-  async run({ operands, options, fromEnvironment, inputs, context, print }) {
+  async run({ operands, options, inputs, context, print }) {
     const { convert } = await import("../../jobs/convert.js");
-    const given = { ...withoutFolderOutput(options, fromEnvironment), inputs: inputs(operands) };
+    const given = { ...options, inputs: inputs(operands) };
     await print(await convert(given as ConvertOptions, context), ({ rows, columns, output, rejects }) => {
       const malformed = rejects ? `; ${rows.rejected} malformed records are in ${rejects}` : "";
       return printable(`Wrote ${rows.used} rows of ${columns.length} columns to ${output}${malformed}`);

@@ -1,4 +1,3 @@
-import { withoutFolderOutput } from "../../options/output.js";
 import { PREDICT_OPTIONS, type PredictOptions } from "../../options/predict.js";
 import type { Command } from "../command.js";
 import { printable } from "../table.js";
@@ -12,9 +11,9 @@ export const predictCommand: Command = {
   ],
   options: PREDICT_OPTIONS,
   async run(invocation) {
-    const { operands, options, fromEnvironment, inputs, context, print } = invocation;
+    const { operands, options, inputs, context, print } = invocation;
     const { predict } = await import("../../jobs/predict.js");
-    const given = { ...withoutFolderOutput(options, fromEnvironment), inputs: inputs(operands) };
+    const given = { ...options, inputs: inputs(operands) };
     const result = await predict(given as PredictOptions, context, invocation);
     if (result.output === null) return;
     await print(result, ({ rows, output }) => {

@@ -12,8 +12,8 @@ const LONGITUDE =
   "długosc|hosszusag|boylam|bujur|долгота|довгота|经度|經度|経度|경도";
 
 const AXES: { axis: Axis; sure: RegExp; possible: RegExp }[] = [
-  { axis: "latitude", sure: new RegExp(`^(.*?)(?:${LATITUDE})$`), possible: /^(y|ycoord|breite|breedte|sirka)$/ },
-  { axis: "longitude", sure: new RegExp(`^(.*?)(?:${LONGITUDE})$`), possible: /^(x|xcoord|lae?nge|lengte|delka)$/ },
+  { axis: "latitude", sure: new RegExp(`^(.*?)(?:${LATITUDE})$`), possible: /^(y|ycoord|la|breite|breedte|sirka)$/ },
+  { axis: "longitude", sure: new RegExp(`^(.*?)(?:${LONGITUDE})$`), possible: /^(x|xcoord|lo|lae?nge|lengte|delka)$/ },
 ];
 
 const PLACE =

@@ -13,6 +13,8 @@ export interface Layout {
   header: string[] | null;
   width: number;
   hasNumbers: boolean;
+  /** A space follows each delimiter, as in `name, lat, lon`, and is no part of the value. */
+  isSpaced: boolean;
 }
 
 /** What flags, or a workbook, say of the layout. */
@@ -23,7 +25,7 @@ export interface Stated {
   width?: number;
 }
 
-/** A tie goes to the mark that is least likely to stand inside a value. */
+/** A tie goes to the wider header, and then to the mark that is least likely to stand inside a value. */
 const DELIMITERS = ["\t", ";", "|", ","];
 const SAMPLE_ROWS = 200;
 const SAMPLE_BYTES = 1 << 18;
@@ -34,18 +36,20 @@ export function findLayout(file: InputFile, head: string, stated: Stated): Layou
   const declared = /^"?sep=([\t -~])"?[,;\t]*[\r\n]/i.exec(head)?.[1];
   const given = stated.delimiter ?? declared;
   const tried = given ? [given] : DELIMITERS.filter((mark) => head.includes(mark));
+  const faults: Error[] = [];
   const judge = (delimiter: string): Layout & { score: number } => {
-    const rows = sampleRows(file, delimiter, SAMPLE_ROWS + (stated.headerRow ?? 0));
+    const rows = sampleRows(file, delimiter, SAMPLE_ROWS + (stated.headerRow ?? 0), faults);
     if (declared) rows[0] = [];
     return layOut(rows, delimiter, stated);
   };
-  const [best] = tried.map(judge).sort((a, b) => b.score - a.score);
+  const [best] = tried.map(judge).sort((a, b) => b.score - a.score || (a.header ? b.width - a.width : 0));
   if (given || (best?.width > 1 && (best.header || best.skipped === 0 || best.width > 2))) return best;
+  if (faults.length > 0) throw faults[0];
   // One column, whose values may hold commas.
   return judge(DELIMITERS.find((mark) => !head.includes(mark)) ?? ",");
 }
 
-function sampleRows(file: InputFile, delimiter: string, count: number): Cell[][] {
+function sampleRows(file: InputFile, delimiter: string, count: number, faults: Error[]): Cell[][] {
   const scanner = new CsvScanner(file, delimiter);
   const rows: Cell[][] = [];
   try {
@@ -57,6 +61,7 @@ function sampleRows(file: InputFile, delimiter: string, count: number): Cell[][]
   } catch (error) {
     // A wrong delimiter can make nonsense of a sound file. With the right one, the fault is met again and reported.
     if (!(error instanceof CitybikeError)) throw error;
+    faults.push(error);
   } finally {
     scanner.close();
   }
@@ -87,6 +92,7 @@ function layOut(rows: Cell[][], delimiter: string, stated: Stated): Layout & { s
     header,
     width,
     hasNumbers: numeric.length > 0,
+    isSpaced: width > 1 && !!rows[at]?.slice(1).every((cell) => cell?.startsWith(" ")),
     score: width > 1 ? agreeing / filled.length + (header ? (usual > 1 && width >= usual ? 1 : 0.5) : 0) : 0,
   };
 }

@@ -8,7 +8,7 @@ import { escapePattern, Familiar } from "../window.js";
 import { findLayout, type Layout, type Stated } from "./layout.js";
 import { CsvRows } from "./rows.js";
 import { CsvScanner } from "./scanner.js";
-import { type Mark, settleTypes, type Typing } from "./types.js";
+import { type Marks, settleTypes, type Typing } from "./types.js";
 import { Tally } from "./values.js";
 
 /** What the whole of a file holds. */
@@ -30,19 +30,13 @@ interface Source {
 const WIDEST_PATTERN = 300;
 
 /** Reads delimited text. Where it is strict CSV with plain numbers, nothing is copied. */
-export async function readCsv(
-  file: InputFile,
-  head: string,
-  stated: Stated & { decimal?: Mark },
-  reading: Reading,
-): Promise<Part> {
+export async function readCsv(file: InputFile, head: string, stated: Stated & Marks, reading: Reading): Promise<Part> {
   const { settings, workspace, foresee } = reading;
   const layout = findLayout(file, head, stated);
   const { delimiter, header } = layout;
   const source = { file, layout, isGrid: stated.width !== undefined };
   const path = await literalPath(file.path, workspace);
-  const settle = ({ tallies }: Survey): Typing[] =>
-    settleTypes(tallies, { name: file.name, delimiter, decimal: stated.decimal });
+  const settle = ({ tallies }: Survey): Typing[] => settleTypes(tallies, { ...stated, name: file.name, delimiter });
   const isDirect = (survey: Survey, typings: Typing[]): boolean =>
     survey.isRegular && typings.every(({ rewrite }) => !rewrite);
   const asItIs = { path, delimiter, hasHeader: header !== null };

@@ -19,7 +19,7 @@ export class CsvRows {
     this.layout = layout;
     this.isGrid = isGrid;
     for (let row = 0; row < layout.skipped && scanner.row(); row++);
-    scanner.isRegular &&= layout.skipped === (layout.header ? 1 : 0) && !isGrid;
+    scanner.isRegular &&= layout.skipped === (layout.header ? 1 : 0) && !isGrid && !layout.isSpaced;
   }
 
   /** A record's cells, or why it is malformed. Null is an empty row or the header again, and undefined the end. */
@@ -30,6 +30,9 @@ export class CsvRows {
     scanner.skip(BLANK_LINES);
     const cells = scanner.offset > start ? [] : scanner.row();
     if (!cells) return undefined;
+    if (this.layout.isSpaced) {
+      for (let at = 1; at < cells.length; at++) cells[at] &&= cells[at]?.replace(/^ +/, "") || null;
+    }
     this.followsGap = cells.every(isBlank);
     if (this.followsGap || this.repeatsHeader(cells)) {
       scanner.isRegular = false;

@@ -12,6 +12,8 @@ const [QUOTE, SPACE, RETURN, NEWLINE] = [...'" \r\n'].map((character) => charact
 const SPACES = / */y;
 const UNTIL_QUOTE = /[^"]*/y;
 const UNTIL_ESCAPE = /[^"\\\r\n]*/y;
+// Too short to be over the limit on columns.
+const QUOTELESS_LINE = new RegExp(`[^"\\r\\n]{1,${LIMITS.columns - 1}}(?=[\\r\\n])`, "y");
 const LINE_END = /\r*\n|\r/y;
 
 export const isBlank = (cell: Cell | undefined): boolean => !cell || /^[ \t]*$/.test(cell);
@@ -43,7 +45,7 @@ export class CsvScanner extends TextWindow {
     if (this.peek() === -1) return undefined;
     const start = this.offset;
     this.held = start;
-    const cells = [this.cell()];
+    const cells = this.glide(QUOTELESS_LINE) ? this.split(this.since(start)) : [this.cell()];
     while (this.peek() === this.delimiterByte) {
       this.at++;
       const cell = this.cell();
@@ -60,6 +62,12 @@ export class CsvScanner extends TextWindow {
       this.isRegular &&= this.since(end) === this.lineEnd && /^\r?\n$/.test(this.lineEnd);
     }
     this.held = undefined;
+    return cells;
+  }
+
+  private split(line: string): Cell[] {
+    const cells: Cell[] = line.split(this.delimiter);
+    for (let at = 0; at < cells.length; at++) cells[at] ||= null;
     return cells;
   }
 

@@ -1,10 +1,17 @@
 import { inputError } from "../../errors.js";
-import { axisNamed } from "../coordinates/names.js";
+import { coordinatesAmong } from "../coordinates/pairs.js";
 import { wordsOf } from "../fields.js";
 import type { Cell } from "./scanner.js";
 import { isNumber, KINDS, type Tally, tidy } from "./values.js";
 
-export type Mark = "point" | "comma";
+type Mark = "point" | "comma";
+
+/** What is known of a file's decimal marks beforehand. */
+export interface Marks {
+  decimal?: Mark;
+  /** It stands for a workbook or JSON, whose true numbers were written out with a point. */
+  isTyped?: boolean;
+}
 
 /** How a column is to be read. */
 export interface Typing {
@@ -26,9 +33,13 @@ function isIdentifier(name: string): boolean {
 }
 
 /** Settles each column's type and decimal mark, from its own values first and then from the other columns'. */
-export function settleTypes(tallies: Tally[], file: { name: string; delimiter: string; decimal?: Mark }): Typing[] {
+export function settleTypes(tallies: Tally[], file: Marks & { name: string; delimiter: string }): Typing[] {
+  const names = tallies.map(({ name }) => name);
+  const coordinates = new Set(
+    coordinatesAmong(names).flatMap(({ latitude, longitude }) => [names[latitude], names[longitude]]),
+  );
   const isMeasure = (tally: Tally): boolean =>
-    !tally.isFreeText && (!!axisNamed([tally.name]) || !isIdentifier(tally.name));
+    !tally.isFreeText && (coordinates.has(tally.name) || !isIdentifier(tally.name));
   const seen = tallies.filter(isMeasure).reduce((kinds, tally) => kinds | tally.kinds, 0);
 
   /** Undefined where the fields are not all numbers of one convention. */
@@ -36,7 +47,7 @@ export function settleTypes(tallies: Tally[], file: { name: string; delimiter: s
     const has = (kind: keyof typeof KINDS): boolean => (kinds & KINDS[kind]) !== 0;
     const [isPoint, isComma] = [has("point") || has("commaGroups"), has("comma") || has("pointGroups")];
     // No coordinate reaches a thousand.
-    if (axisNamed([name])?.sure) {
+    if (coordinates.has(name)) {
       const [withPoint, withComma] = [has("point") || has("pointOrGroup"), has("comma") || has("commaOrGroup")];
       return (withPoint && withComma) || has("pointGroups") || has("commaGroups")
         ? undefined
@@ -49,6 +60,7 @@ export function settleTypes(tallies: Tally[], file: { name: string; delimiter: s
     // Beside decimal points, "1,2" is more likely a list and 10.100.200.250 an address.
     const isCommaFile = file.decimal ? file.decimal === "comma" : !!(seen & KINDS.comma) && !(seen & KINDS.point);
     if (isComma) return isCommaFile || (has("comma") && file.delimiter !== ",") ? "comma" : undefined;
+    if (file.isTyped && !has("commaOrGroup")) return "point";
     if (file.decimal || !doubtful) return file.decimal ?? "point";
     if (isCommaFile) return "comma";
     if (seen & (KINDS.point | KINDS.commaGroups) && !(seen & KINDS.comma)) return "point";
@@ -77,6 +89,8 @@ export function settleTypes(tallies: Tally[], file: { name: string; delimiter: s
         "",
       ) || null;
     const isAsWritten = isPlain && (mark === "point" || !(kinds & (KINDS.pointOrGroup | KINDS.pointGroups)));
+    const groups = mark === "point" ? KINDS.commaOrGroup | KINDS.commaGroups : KINDS.pointOrGroup | KINDS.pointGroups;
+    if (isOnly(KINDS.narrow | groups)) return { type: "BIGINT", rewrite: plainly };
     if (!(kinds & KINDS.text)) return { type: "DOUBLE", rewrite: isAsWritten ? undefined : plainly };
     // The column stays text for its "n/a", but what the file shows of its marks would be lost on the way.
     return { type: "VARCHAR", rewrite: isAsWritten ? undefined : (cell) => (isNumber(cell) ? plainly(cell) : cell) };

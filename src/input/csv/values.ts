@@ -29,8 +29,8 @@ const FORMS: [kind: number, pattern: RegExp][] = Object.entries({
   commaOrGroup: `${LEAD},\\d{3}`,
   point: `${decimalWith("\\.", ",")}|${WHOLE_NUMBERS.huge}(?:\\.|\\.?${EXPONENT})`,
   comma: decimalWith(",", "."),
-  pointGroups: `${LEAD}(?:\\.\\d{3})+`,
-  commaGroups: `${LEAD}(?:,\\d{3})+`,
+  pointGroups: `${LEAD}(?:\\.\\d{3}){2,4}`,
+  commaGroups: `${LEAD}(?:,\\d{3}){2,4}`,
   boolean: "true|false",
 }).map(([kind, pattern]) => [KINDS[kind as keyof typeof KINDS], new RegExp(`^(?:${pattern})$`)]);
 
@@ -106,6 +106,7 @@ export class Tally {
       if (kinds & (KINDS.narrow | KINDS.wide | KINDS.huge)) options.push(whole);
       if (kinds & KINDS.pointOrGroup) options.push(`${LEAD}\\.\\d{3}`);
     }
+    if (kinds & KINDS.comma && delimiter !== ",") options.push(`${whole},\\d{1,40}`);
     if (kinds & KINDS.boolean) options.push("true|false");
     const value = options.join("|") || "[]";
     return `(?:${value}|"(?:${value})"|)`;

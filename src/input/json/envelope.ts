@@ -2,6 +2,7 @@ import type { Column, ColumnType } from "../../engine/engine.js";
 import { inputError, usageError } from "../../errors.js";
 import { pairsAmong } from "../coordinates/pairs.js";
 import { fieldsOf } from "../fields.js";
+import { FILE_COLUMN, RECORD_COLUMN } from "../table.js";
 import { EACH_ITEM, EACH_MEMBER, type Layout, type Path } from "./records.js";
 import { KINDS, type Shape } from "./shape.js";
 
@@ -31,12 +32,16 @@ export function findRecords(root: Shape, layout: Layout, stated: string | undefi
     const names = [outer, ...inner].filter(({ count }) => count > 0).map(({ name }) => name);
     throw usageError(`${file}: has no records at "${stated}". --records can be: ${names.slice(0, 20).join(", ")}`);
   }
-  const isSingle = root.objects === 1;
-  if (outer.hasCoordinates && !isSingle) return outer;
-  const located = inner.filter((place) => place.hasCoordinates && (isSingle || isNamed(place)));
-  const named = located.filter(isNamed);
-  const [first, ...rivals] =
-    named.length > 0 ? named.filter((place) => !named.some((other) => holds(other, place))) : located;
+  const isSingle = root.objects <= 1;
+  const isEnvelope = isSingle && (layout === "document" || !outer.hasCoordinates);
+  const located = inner.filter((place) => place.hasCoordinates && (isEnvelope || isNamed(place)));
+  const named = located.filter(
+    (place) => isNamed(place) && !located.some((other) => isNamed(other) && holds(other, place)),
+  );
+  // Cities with their stations, or stations with their docks: either level could be meant.
+  const levels =
+    outer.hasCoordinates && !isSingle ? [outer, ...named.filter(({ name }) => /\b(stations|places)$/.test(name))] : [];
+  const [first, ...rivals] = [levels, named].find(({ length }) => length > 0) ?? located;
   if (rivals.length > 0) {
     const choices = [first, ...rivals].slice(0, 10).map(({ name }) => `--records ${name}`);
     throw inputError(`${file}: has more than one list with coordinates. Choose one: ${choices.join(" or ")}.`);
@@ -78,14 +83,21 @@ function isKeyedByRecord(shape: Shape, members: Shape[], path: Path): boolean {
   if (shape.objects !== 1 || path.includes(EACH_ITEM) || members.length < 2) return false;
   if (!members.every(({ kinds }) => kinds === KINDS.object)) return false;
   const keys = [...members[0].fields.keys()];
-  const alike = members.filter(({ fields }) => keys.filter((key) => fields.has(key)).length > keys.length / 2);
-  return alike.length > members.length / 2 && members.some(hasCoordinates);
+  const sample = members.slice(0, 50);
+  const alike = sample.filter(({ fields }) => keys.filter((key) => fields.has(key)).length > keys.length / 2);
+  return alike.length > sample.length / 2 && sample.some(hasCoordinates);
 }
 
 export const isGeoJson = (shape: Shape | undefined): boolean =>
   !!shape &&
   ["type", "geometry"].every((name) => shape.fields.has(name)) &&
   (shape.fields.has("properties") || shape.fields.size <= 3);
+
+/** Whether such records' keys are the table's columns just as they are. */
+export function isTabular(shape: Shape): boolean {
+  const isReserved = [...shape.fields.keys()].some((name) => [FILE_COLUMN, RECORD_COLUMN].includes(name.toLowerCase()));
+  return shape.hasPlainKeys && !isReserved && !isGeoJson(shape);
+}
 
 function hasCoordinates(shape: Shape): boolean {
   if (isGeoJson(shape)) return true;

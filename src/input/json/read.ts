@@ -1,10 +1,13 @@
+import { buffer } from "node:stream/consumers";
 import { duckdbSql as sql } from "../../engine/dialect.js";
+import type { Chunks } from "../../output/stream.js";
+import { readCsv } from "../csv/read.js";
 import { type InputFile, rewritten } from "../decode.js";
 import { literalPath } from "../literal.js";
 import { emptyPart, Malformed, type Part, type Reading } from "../part.js";
-import { FILE_COLUMN, RECORD_COLUMN } from "../table.js";
-import { findRecords, isGeoJson } from "./envelope.js";
-import { type Layout, layoutOf } from "./records.js";
+import { findRecords, isTabular } from "./envelope.js";
+import { columnsAsCsv, findGrid, type Grid, rowsAsCsv } from "./grid.js";
+import { EACH_ITEM, type Layout, layoutOf } from "./records.js";
 import { rewriteJson } from "./rewrite.js";
 import { BadSyntax, JsonScanner } from "./scanner.js";
 import { typeOf } from "./shape.js";
@@ -22,6 +25,10 @@ export async function readJson(file: InputFile, head: string, reading: Reading):
   const isThorough = reading.isThorough ?? false;
   const survey = await scanning(file, (scanner) => surveyJson(scanner, layout, { signal, isThorough, onHead }));
   const place = findRecords(survey.shape, layout, settings.records, file.name);
+  const isLost = layout === "document" && place.path.length === 0 && settings.records === undefined;
+  const grid = isLost ? findGrid(survey.shape) : undefined;
+  // One record can have a list of numbers or of pairs, as GeoJSON does.
+  if (grid && (!place.hasCoordinates || grid.path.length === 0)) return readGrid(file, grid, reading);
   if (place.path.length === 0 && isDirect(survey)) return partOf(file.name, path, layout, survey);
 
   if (place.path.length > 0) log.info({ records: place.name }, `${file.name}: taking the records in ${place.name}.`);
@@ -31,6 +38,25 @@ export async function readJson(file: InputFile, head: string, reading: Reading):
   );
   const records = await scanning(lines, (scanner) => surveyJson(scanner, "lines", { signal, isThorough }));
   return { ...partOf(file.name, lines.path, "lines", records), malformed: malformed.rejects };
+}
+
+async function readGrid(file: InputFile, grid: Grid, reading: Reading): Promise<Part> {
+  const { settings, workspace } = reading;
+  const names = grid.by === "rows" ? grid.names : undefined;
+  async function* lines(scanner: JsonScanner): Chunks {
+    if (grid.by === "columns") return yield* columnsAsCsv(scanner, grid.path);
+    // The names may come after the rows, so they have a pass of their own.
+    if (names) yield await scanning(file, (other) => buffer(rowsAsCsv(other, names, workspace.signal)));
+    yield* rowsAsCsv(scanner, [...grid.path, EACH_ITEM], workspace.signal);
+  }
+  const csv = await scanning(file, (scanner) => rewritten(file, lines(scanner), workspace));
+  const headerRow = names || grid.by === "columns" ? 1 : settings.headerRow;
+  return readCsv(
+    csv,
+    "",
+    { delimiter: ",", isTyped: true, decimal: settings.decimal, headerRow },
+    { ...reading, foresee: undefined },
+  );
 }
 
 async function scanning<T>(file: InputFile, scan: (scanner: JsonScanner) => Promise<T>): Promise<T> {
@@ -44,10 +70,7 @@ async function scanning<T>(file: InputFile, scan: (scanner: JsonScanner) => Prom
   }
 }
 
-function isDirect({ shape, isRegular }: Survey): boolean {
-  const isReserved = [...shape.fields.keys()].some((name) => [FILE_COLUMN, RECORD_COLUMN].includes(name.toLowerCase()));
-  return isRegular && shape.hasPlainKeys && !isReserved && !isGeoJson(shape);
-}
+const isDirect = ({ shape, isRegular }: Survey): boolean => isRegular && isTabular(shape);
 
 function partOf(name: string, path: string, layout: Layout, survey: Survey): Part {
   const { fields, objects } = survey.shape;

@@ -10,18 +10,25 @@ export type Path = (string | typeof EACH_ITEM | typeof EACH_MEMBER)[];
 export const EACH_ITEM = 0;
 export const EACH_MEMBER = 1;
 
+/** A comment, or the fence of a block that was copied from a page, on a line between values. */
+const REMARK = "(?://|# |```)";
+
+/** The start of a file from where its JSON would start. */
+export const withoutRemarks = (head: string): string =>
+  head.replace(new RegExp(`^\\s*(?:${REMARK}.*[\\r\\n]\\s*)*`), "");
+
 export function layoutOf(head: string): Layout {
-  if (/^\s*\[/.test(head)) return "list";
+  if (/^\s*\[/.test(head)) return /^\s*\[\s*\[/.test(head) ? "document" : "list";
   const [first, second = ""] = head.trimStart().split(/[\r\n]+/, 2);
-  return second.trim() !== "" &&
-    (/\}\s*,?\s*$/.test(first) || /^\W?\{/.test(second)) &&
-    !/[[:]\s*$|\[\s*\{.*,\s*$/.test(first.slice(-4096))
-    ? "lines"
-    : "document";
+  const line = first.trimEnd();
+  const opensList = /[[:]$/.test(line) || (line.endsWith(",") && line.split("[").length > line.split("]").length);
+  const standsAlone = /\},?$/.test(line) || /^[^\w ]?\{/.test(second);
+  return second.trim() !== "" && standsAlone && !opensList ? "lines" : "document";
 }
 
 // Commas, record separators, end-of-file marks and the byte-order marks of files that were joined.
 const FILLER = new RegExp(`[,${String.fromCharCode(0x1a, 0x1e)}]|\xef\xbb\xbf`, "y");
+const REMARK_START = new RegExp(REMARK, "y");
 const LINE_END = /\r?\n/y;
 const REST_OF_LINE = /[^\r\n]*/y;
 
@@ -47,7 +54,7 @@ export class Outermost {
     if (layout === "lines" && (isFirst || scanner.glide(LINE_END)) && scanner.peek() === OPEN_OBJECT) return true;
     for (let lists = isFirst ? 0 : 1; ; lists++) {
       const startsLine = isFirst || scanner.text[scanner.at - 1] === "\n" || scanner.take(/[ \t]*\r?\n/y);
-      while (scanner.next() !== -1 && scanner.take(FILLER)) this.isRegular = false;
+      while (scanner.next() !== -1 && this.skipFiller()) this.isRegular = false;
       if (scanner.next() === -1) return false;
       if (layout !== "list") {
         this.isRegular &&= startsLine;
@@ -61,13 +68,20 @@ export class Outermost {
     }
   }
 
+  private skipFiller(): boolean {
+    const { scanner } = this;
+    if (!scanner.take(REMARK_START)) return scanner.take(FILLER);
+    scanner.skip(REST_OF_LINE);
+    return true;
+  }
+
   /**
    * Checks the value here and comes back to its start. For a line that is no JSON, or a value that is no object, it
    * moves on and gives the reason with the text.
    */
   inspect(): { reason: string; content: string } | undefined {
     const { scanner, layout } = this;
-    if (layout === "document" && scanner.next() === OPEN_OBJECT) return undefined;
+    if (layout === "document" && [OPEN_OBJECT, OPEN_LIST].includes(scanner.next())) return undefined;
     const start = scanner.offset;
     const isObject = scanner.peek() === OPEN_OBJECT;
     scanner.held = start;

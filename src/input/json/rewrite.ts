@@ -1,10 +1,11 @@
 import type { Chunks } from "../../output/stream.js";
 import { LIMITS } from "../limits.js";
 import { ColumnNames, type Malformed, type Reading, tooManyColumns } from "../part.js";
-import { fromBytes } from "../window.js";
-import { isGeoJson, type Place } from "./envelope.js";
-import { type Layout, Outermost, recordsBelow } from "./records.js";
+import { Familiar, fromBytes } from "../window.js";
+import { isGeoJson, isTabular, type Place } from "./envelope.js";
+import { EACH_MEMBER, type Layout, Outermost, recordsBelow } from "./records.js";
 import { CLOSE_OBJECT, type JsonScanner, mend, OPEN_OBJECT } from "./scanner.js";
+import { ANY_SPACE, patternOf } from "./shape.js";
 
 /** A member of a record: its key, and its value as the file spells it. */
 export type Member = [key: string, json: string];
@@ -24,8 +25,12 @@ export class LineWriter {
 
   add(members: Member[], needsMending: boolean): void {
     this.line++;
-    const json = members.map(([key, value]) => this.labelOf(key) + value).join(",");
-    this.text += `{${(needsMending ? mend(json) : json).replace(/[\r\n]+/g, "")}}\n`;
+    this.copy(`{${members.map(([key, value]) => this.labelOf(key) + value).join(",")}}`, needsMending);
+  }
+
+  /** A record whose keys need no change. */
+  copy(json: string, needsMending: boolean): void {
+    this.text += `${(needsMending ? mend(json) : json).replace(/[\r\n]+/g, "")}\n`;
   }
 
   private labelOf(key: string): string {
@@ -56,6 +61,9 @@ export async function* rewriteJson(
   const outermost = new Outermost(scanner, layout);
   const writer = new LineWriter(scanner.name);
   const read = isGeoJson(place.shape) ? featureMembers : membersOf;
+  const { shape, path } = place;
+  const isVerbatim = shape && isTabular(shape) && !path.includes(EACH_MEMBER);
+  const familiar = new Familiar(() => shape && patternOf(shape, ANY_SPACE));
   let record = 0;
   const setAside = (reason: string, content: string): void => {
     malformed.add(++record, reason, content);
@@ -64,14 +72,14 @@ export async function* rewriteJson(
   while (outermost.advance()) {
     const fault = outermost.inspect();
     if (fault) setAside(fault.reason, fault.content);
-    for (const key of fault ? [] : recordsBelow(scanner, place.path)) {
+    for (const key of fault ? [] : recordsBelow(scanner, path)) {
       if (scanner.next() === OPEN_OBJECT) {
-        const [flaws, outer] = [scanner.flaws, scanner.held];
-        scanner.held ??= scanner.offset;
-        const members = read(scanner);
-        scanner.held = outer;
-        if (key !== undefined) members.push(["key", Buffer.from(JSON.stringify(key)).toString("latin1")]);
-        writer.add(members, scanner.flaws > flaws);
+        const { flaws, held, offset } = scanner;
+        scanner.held ??= offset;
+        if (isVerbatim)
+          writer.copy(familiar.passes(scanner) ? scanner.since(offset) : scanner.raw(), scanner.flaws > flaws);
+        else writer.add([...read(scanner), ...keyMember(key)], scanner.flaws > flaws);
+        scanner.held = held;
         record++;
       } else setAside("the record is not a JSON object", fromBytes(scanner.raw()));
       if (!scanner.isWinded) continue;
@@ -82,15 +90,21 @@ export async function* rewriteJson(
   yield writer.flush();
 }
 
-export function membersOf(scanner: JsonScanner): Member[] {
+const keyMember = (key: string | undefined): Member[] =>
+  key === undefined ? [] : [["key", Buffer.from(JSON.stringify(key)).toString("latin1")]];
+
+export function membersOf(scanner: JsonScanner, most = LIMITS.columns): Member[] {
   const members: Member[] = [];
   for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
-    if (members.push([scanner.key(), scanner.raw()]) > LIMITS.columns) throw tooManyColumns(scanner.name);
+    if (members.push([scanner.key(), scanner.raw()]) > most) throw tooManyColumns(scanner.name);
   }
   return members;
 }
 
 const POINT = /"coordinates"\s*:\s*\[\s*([-+.\w]+|"[-+.\w]+")\s*,\s*([-+.\w]+|"[-+.\w]+")\s*[,\]]/;
+
+/** GIS programs save a layer of points as MultiPoints of one point each. */
+const ONLY_POINT = /\[\s*(\[[^[\]]*\])\s*\]/;
 
 /** A GeoJSON feature as a row: its properties, its point as latitude and longitude, then its other members. */
 function featureMembers(scanner: JsonScanner): Member[] {
@@ -105,7 +119,8 @@ function featureMembers(scanner: JsonScanner): Member[] {
     }
   }
   const geometry = others.find(([key]) => key === "geometry")?.[1] ?? "";
-  const [, longitude, latitude] = (!geometry.includes('"geometries"') && POINT.exec(geometry)) || [];
+  const [, longitude, latitude] =
+    (!geometry.includes('"geometries"') && POINT.exec(geometry.replace(ONLY_POINT, "$1"))) || [];
   const hasOwn = properties.some(([key]) => /^(latitude|longitude)$/i.test(key));
   if (hasOwn || !latitude || !longitude) return [...properties, ...others];
   return [...properties, ["latitude", latitude], ["longitude", longitude], ...others];

@@ -11,6 +11,8 @@ const [QUOTE, COLON] = [...'":'].map(byteOf);
 
 const SPACE = /[ \t\r\n]*/y;
 const CHARACTERS = new RegExp(STRING_RUN, "y");
+const PLAIN_STRING = new RegExp(`"${STRING_RUN}"`, "y");
+const PLAIN_VALUE = new RegExp(`"${STRING_RUN}"|-?(?:0|[1-9]\\d*)(?:\\.\\d+)?(?=[,\\]} \\r\\n])`, "y");
 const GOOD_ESCAPE = new RegExp(ESCAPE, "y");
 const FLAW = /\t|\\u[0-9a-fA-F]{4}/y;
 const WORD = /[-+.\w]*/y;
@@ -31,7 +33,7 @@ export class BadSyntax {
 
 /** Reads JSON without building its values, so a number keeps its digits and a document can be of any size. */
 export class JsonScanner extends TextWindow {
-  /** How many tabs and half surrogates were met in strings, which the engine would refuse. */
+  /** How many things were let pass that the engine may refuse: a last comma, or a tab or half surrogate in a string. */
   flaws = 0;
   /** The last key, as the file spells it. */
   spelling = "";
@@ -55,7 +57,9 @@ export class JsonScanner extends TextWindow {
     if (this.leave(close)) return false;
     if (this.next() !== COMMA) throw new BadSyntax(this.offset, `a comma or ${String.fromCharCode(close)}`);
     this.at++;
-    return !this.leave(close);
+    const isEnd = this.leave(close);
+    if (isEnd) this.flaws++;
+    return !isEnd;
   }
 
   private leave(close: number): boolean {
@@ -67,7 +71,8 @@ export class JsonScanner extends TextWindow {
   /** A member's key, with the colon after it. */
   key(): string {
     if (this.next() !== QUOTE) throw new BadSyntax(this.offset, "a key in double quotes");
-    const spelling = this.holding(this.string);
+    const start = this.offset;
+    const spelling = this.glide(PLAIN_STRING) ? this.since(start) : this.holding(this.string);
     if (this.next() !== COLON) throw new BadSyntax(this.offset, "a colon");
     this.at++;
     this.spelling = spelling;
@@ -77,7 +82,8 @@ export class JsonScanner extends TextWindow {
   /** The text of the value here. */
   raw(): string {
     this.next();
-    return this.holding(this.value);
+    const start = this.offset;
+    return this.glide(PLAIN_VALUE) ? this.since(start) : this.holding(this.value);
   }
 
   private holding(read: () => void): string {
@@ -91,6 +97,7 @@ export class JsonScanner extends TextWindow {
   /** Moves past one value, and adds what it holds to the shape. */
   value(shape?: Shape, depth = 0): void {
     const byte = this.next();
+    if (!shape && this.glide(PLAIN_VALUE)) return;
     let kind = KINDS.text;
     if (byte === QUOTE) this.string();
     else if (byte === OPEN_OBJECT) {

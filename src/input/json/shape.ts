@@ -8,7 +8,7 @@ export const KINDS = { narrow: 1, wide: 2, huge: 4, fraction: 8, text: 16, boole
 /** Past these, an object is a lookup table or a document, not a set of columns, and is kept as JSON text. */
 const MOST_FIELDS = 256;
 const DEEPEST_COLUMN = 16;
-const MOST_SHAPES = 100_000;
+const MOST_SHAPES = 20_000;
 
 /** All that has been seen at one place in the records, which settles that place's type. */
 export class Shape {
@@ -86,6 +86,8 @@ const HEX = "[0-9a-fA-F]";
 export const ESCAPE = `\\\\(?:["\\\\/bfnrt]|u(?![dD][89a-fA-F])${HEX}{4}|u[dD][89abAB]${HEX}{2}\\\\u[dD][c-fC-F]${HEX}{2})`;
 
 export const STRING_RUN = '[^"\\\\\\x00-\\x1f]*';
+
+export const ANY_SPACE = "[ \\t\\r\\n]*";
 
 const LONGEST_PATTERN = 30_000;
 

@@ -2,7 +2,7 @@ import { FORESIGHT_BYTES } from "../part.js";
 import { Familiar } from "../window.js";
 import { type Layout, Outermost } from "./records.js";
 import { CLOSE_LIST, CLOSE_OBJECT, type JsonScanner, OPEN_LIST, OPEN_OBJECT } from "./scanner.js";
-import { KINDS, patternOf, Shape } from "./shape.js";
+import { ANY_SPACE, KINDS, patternOf, Shape } from "./shape.js";
 
 /** What a whole file holds. DuckDB would guess from a sample, and round or drop what the sample did not show. */
 export interface Survey {
@@ -12,8 +12,6 @@ export interface Survey {
   /** Whether the engine can read those values from the file as it is. */
   isRegular: boolean;
 }
-
-const SPACE: Record<Layout, string> = { lines: "[ \\t]*", list: "[ \\t\\r\\n]*", document: "[ \\t\\r\\n]*" };
 
 export interface Surveying {
   signal: AbortSignal;
@@ -25,7 +23,8 @@ export interface Surveying {
 export async function surveyJson(scanner: JsonScanner, layout: Layout, surveying: Surveying): Promise<Survey> {
   const shape = new Shape();
   const outermost = new Outermost(scanner, layout);
-  const familiar = new Familiar(() => (surveying.isThorough ? undefined : patternOf(shape, SPACE[layout])));
+  const space = layout === "lines" ? "[ \\t]*" : ANY_SPACE;
+  const familiar = new Familiar(() => (surveying.isThorough ? undefined : patternOf(shape, space)));
   let largest = 0;
   let { onHead } = surveying;
   const survey = (): Survey => ({
@@ -37,7 +36,7 @@ export async function surveyJson(scanner: JsonScanner, layout: Layout, surveying
     const start = scanner.offset;
     if (familiar.passes(scanner)) shape.objects++;
     else if (!outermost.inspect()) {
-      if (layout === "document") await surveyDocument(scanner, shape, 0, surveying.signal);
+      if (layout === "document") await surveyDocument(scanner, shape, 0, surveying);
       else scanner.value(shape);
       largest = Math.max(largest, scanner.offset - start);
     }
@@ -56,8 +55,9 @@ async function surveyDocument(
   scanner: JsonScanner,
   shape: Shape | undefined,
   depth: number,
-  signal: AbortSignal,
+  surveying: Surveying,
 ): Promise<void> {
+  const { signal, isThorough } = surveying;
   if (scanner.isWinded) await scanner.breathe(signal);
   const byte = scanner.next();
   if (!shape || (byte !== OPEN_OBJECT && byte !== OPEN_LIST)) return scanner.value(shape, depth);
@@ -66,12 +66,12 @@ async function surveyDocument(
     shape.kinds |= KINDS.object;
     shape.objects++;
     for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
-      await surveyDocument(scanner, shape.field(scanner.key(), scanner.spelling), depth + 1, signal);
+      await surveyDocument(scanner, shape.field(scanner.key(), scanner.spelling), depth + 1, surveying);
     }
     return;
   }
   shape.kinds |= KINDS.list;
-  const familiar = new Familiar(() => patternOf(shape.items(), SPACE.document));
+  const familiar = new Familiar(() => (isThorough ? undefined : patternOf(shape.items(), ANY_SPACE)));
   for (let more = scanner.enter(CLOSE_LIST); more; more = scanner.more(CLOSE_LIST)) {
     if (familiar.passes(scanner)) shape.items().objects++;
     else scanner.value(shape.items(), depth + 1);

@@ -41,8 +41,13 @@ export async function readXlsx(file: InputFile, reading: Reading): Promise<Part>
     const csv = await rewritten(file, sheetAsCsv(archive, part, workbook, extent, workspace.signal), workspace);
     if (extent.width > 0) filled.push({ name, file: csv, width: extent.width });
   }
-  const statedOf = ({ width }: Sheet) =>
-    ({ delimiter: ",", decimal: "point", headerRow: settings.headerRow, width }) as const;
+  const statedOf = ({ width }: Sheet) => ({
+    delimiter: ",",
+    isTyped: true,
+    decimal: settings.decimal,
+    headerRow: settings.headerRow,
+    width,
+  });
   const hasCoordinates = (sheet: Sheet): boolean => {
     const { header } = findLayout(sheet.file, "", statedOf(sheet));
     const columns = (header ?? []).map((name) => ({ name, type: { name: "", kind: "text" } as const }));

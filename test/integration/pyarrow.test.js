@@ -1,0 +1,58 @@
+import { execFile } from "node:child_process";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+import { convert } from "../../src/jobs/convert.js";
+import { fileWith, temporaryFolder } from "../support/files.js";
+
+async function python(script, ...args) {
+  const preamble = "import sys, json, datetime, decimal, pyarrow as pa, pyarrow.parquet as pq\n";
+  const { stdout } = await promisify(execFile)(process.env.TEST_PYTHON ?? "python3", [
+    "-c",
+    preamble + script,
+    ...args,
+  ]);
+  return stdout;
+}
+
+test("pyarrow reads our Parquet to the values that Python reads from the JSON", async () => {
+  const input = fileWith(
+    "stations.json",
+    String.raw`[{"id": 1955905507044284968, "code": "007", "name": "Pyrénées 😀", "n": 1, "a\"; drop table x": true,
+      "names": [{"language": "fr", "text": "=1+1"}], "position": {"lat": -27.482279, "lng": 153.02872300000001}, "late": null},
+    {"id": -1, "code": "6140.10", "name": "", "n": 1.5, "a\"; drop table x": null, "names": [], "position": null, "late": 5e-324}]`,
+  );
+  const output = join(temporaryFolder(), "stations.parquet");
+  await convert({ inputs: input, output });
+  const script = `
+ours, theirs = pq.read_table(sys.argv[1]).to_pylist(), json.load(open(sys.argv[2], encoding="utf-8"))
+print("equal" if ours == theirs else ascii((ours, theirs)))`;
+  expect((await python(script, output, input)).trim()).toBe("equal");
+});
+
+test("pyarrow's Parquet of every codec and version converts with its decimals, times and nesting", async () => {
+  const folder = temporaryFolder();
+  const codecs = ["none", "snappy", "gzip", "zstd", "lz4", "brotli"];
+  const table = `
+moment = datetime.datetime(2026, 3, 29, 1, 30, 0, 123456)
+table = pa.table({
+  "price": pa.array([decimal.Decimal("12345678901234567890.120"), None], pa.decimal128(38, 3)),
+  "local": pa.array([moment, None], pa.timestamp("us")),
+  "utc": pa.array([None, moment], pa.timestamp("us", "UTC")),
+  "day": [moment.date(), None],
+  "id": pa.array([2**64 - 1, 0], pa.uint64()),
+  "raw": [b"\\x00\\xff", b""],
+  "docks": [[{"n": 1}], []],
+})
+`;
+  const write = `
+for at, codec in enumerate(sys.argv[2:]):
+  pq.write_table(table, f"{sys.argv[1]}/{at}.parquet", compression=codec, version=["1.0", "2.6"][at % 2], data_page_version=["1.0", "2.0"][at % 2])`;
+  await python(table + write, folder, ...codecs);
+  const output = join(temporaryFolder(), "all.parquet");
+  await convert({ inputs: folder, output });
+  const check = `
+ours = pq.read_table(sys.argv[1]).to_pylist()
+print("equal" if ours == table.to_pylist() * ${codecs.length} else ascii(ours))`;
+  expect((await python(table + check, output)).trim()).toBe("equal");
+});
