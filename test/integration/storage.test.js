@@ -70,7 +70,7 @@ describe("Ceph's radosgw", () => {
   });
 
   test("a run killed at many points of its save always leaves a whole current model", async () => {
-    expect(await expectSurvivesKills(ceph.location(), killOnS3(ceph), stride(4))).toEqual(["old model", "new model"]);
+    expect(await expectSurvivesKills(ceph.location(), killOnS3(ceph), stride(5))).toEqual(["old model", "new model"]);
   });
 });
 

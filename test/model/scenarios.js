@@ -131,6 +131,17 @@ export function testRaces(newRoot) {
     });
   });
 
+  test("runs at once, each pruning to one version, all succeed and leave a whole current one", async () => {
+    const root = newRoot();
+    const run = () => save(root, modelOf(2)).then((id) => pruneVersions(root, 1, openStorage()).then(() => id));
+    const ids = await Promise.all([run(), run(), run(), run()]);
+    expect(new Set(ids).size).toBe(4);
+    await expectTidy(root);
+  });
+}
+
+/** A promote against a prune of the same version. */
+export function testPromoteRaces(newRoot) {
   test("a prune at any step of a promote leaves a whole current version", async () => {
     const root = newRoot();
     await save(root, modelOf(2));
@@ -183,13 +194,5 @@ export function testRaces(newRoot) {
       if (promotion) outcomes.add(exitCode);
     });
     expect([...outcomes].sort()).toEqual([0, 3]);
-  });
-
-  test("runs at once, each pruning to one version, all succeed and leave a whole current one", async () => {
-    const root = newRoot();
-    const run = () => save(root, modelOf(2)).then((id) => pruneVersions(root, 1, openStorage()).then(() => id));
-    const ids = await Promise.all([run(), run(), run(), run()]);
-    expect(new Set(ids).size).toBe(4);
-    await expectTidy(root);
   });
 }

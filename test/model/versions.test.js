@@ -11,7 +11,7 @@ import { fileWith, temporaryFolder } from "../support/files.js";
 import { startProxy } from "../support/proxy.js";
 import { useS3 } from "../support/s3.js";
 import { currentOf, expectTidy, expectWhole, failsWith, foldersOf, modelOf, ORIGIN, save } from "./saving.js";
-import { testRaces, testVersions } from "./scenarios.js";
+import { testPromoteRaces, testRaces, testVersions } from "./scenarios.js";
 
 test("ids made in one second sort in the order that they were made", () => {
   const ids = Array.from({ length: 50 }, newVersionId);
@@ -21,6 +21,7 @@ test("ids made in one second sort in the order that they were made", () => {
 describe("on a disk", () => {
   testVersions(temporaryFolder);
   testRaces(temporaryFolder);
+  testPromoteRaces(temporaryFolder);
 
   test("a failed first run leaves not even a folder", async () => {
     const parent = temporaryFolder();
