@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Workspace } from "../engine/workspace.js";
+import { inputError } from "../errors.js";
 import { openFiles } from "./files.js";
 
 interface TextSettings {
@@ -33,9 +34,10 @@ async function splitHere(settings: TextSettings, workspace: Workspace): Promise<
   const files = await openFiles(settings, workspace, "text");
   let longest = 0;
   async function* records(): AsyncGenerator<string> {
-    for (const { path } of files) {
+    for (const { name, path } of files) {
       for await (const passage of passagesOf(path)) {
         signal.throwIfAborted();
+        if (passage.includes("\0")) throw inputError(`${name}: is not text. Give a text file, or name its --encoding.`);
         const record = `${JSON.stringify({ passage })}\n`;
         longest = Math.max(longest, record.length);
         yield record;

@@ -5,6 +5,7 @@ import type { Context } from "../context.js";
 import { QueryError } from "../engine/engine.js";
 import { type Workspace, withWorkspace } from "../engine/workspace.js";
 import { readTable } from "../input/read.js";
+import { describeRejects, tallyMalformed } from "../input/rejects.js";
 import type { Table } from "../input/table.js";
 import { INPUT_OPTIONS, type InputOptions, type InputSettings } from "../options/input.js";
 import { parseOptions } from "../options/option.js";
@@ -54,6 +55,9 @@ export async function query(
 async function readAs(name: string, settings: InputSettings, workspace: Workspace): Promise<Table> {
   const scratch = await mkdtemp(join(workspace.scratch, "table-"));
   const table = await readTable(settings, { ...workspace, scratch });
+  if (table.malformed.length > 0) {
+    workspace.log.warn({ rejected: table.malformed.length }, describeRejects(table.name, tallyMalformed(table)));
+  }
   await workspace.engine.view(name, `SELECT * FROM ${table.relation}`);
   return table;
 }

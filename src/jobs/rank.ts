@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import type { Context } from "../context.js";
 import type { Value } from "../engine/engine.js";
 import { withWorkspace } from "../engine/workspace.js";
@@ -7,11 +8,12 @@ import { saveRanks, saveReport } from "../graph/publish.js";
 import { readTable } from "../input/read.js";
 import { screenRows } from "../input/rejects.js";
 import type { InputOptions } from "../options/input.js";
+import { USUAL_TOP } from "../options/listing.js";
 import { parseOptions } from "../options/option.js";
 import { RANK_OPTIONS } from "../options/rank.js";
-import { USUAL_TOP } from "../options/top.js";
 import { protectInputs } from "../output/destination.js";
 import { plural } from "../report/format.js";
+import { redact } from "../storage/location.js";
 
 export interface Ranking {
   /** The `top` nodes, or all of them, from the highest rank down. */
@@ -23,7 +25,7 @@ export interface Ranking {
 export async function rank(options: InputOptions, context?: Partial<Context>): Promise<Ranking> {
   const settings = parseOptions(RANK_OPTIONS, options);
   const { inputs, top, output, report } = settings;
-  for (const location of [output, report]) await protectInputs(location, inputs);
+  await protectInputs(output, inputs);
   return withWorkspace(settings, context, async (workspace) => {
     const { engine, log, progress, signal } = workspace;
     progress("Reading");
@@ -41,7 +43,8 @@ export async function rank(options: InputOptions, context?: Partial<Context>): P
 
     if (output) await saveRanks(graph, ranked, output, workspace);
     if (report) {
-      const page = { location: report, title: `PageRank of ${table.name}`, subtitle: account };
+      const names = inputs.map((input) => basename(redact(input)));
+      const page = { location: report, title: `PageRank of ${names.join(", ")}`, subtitle: account };
       await saveReport(graph, ranked.slice(0, top ?? USUAL_TOP), page, workspace);
     }
     if (!settled && !settings.iterations) {

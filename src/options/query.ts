@@ -1,5 +1,5 @@
 import { INPUT_OPTIONS } from "./input.js";
-import type { OptionTable, Parsed, ValueType } from "./option.js";
+import type { OptionTable, ValueType } from "./option.js";
 import { outputFile } from "./output.js";
 
 const namedTables: ValueType<{ name: string; location: string }[]> = {
@@ -21,5 +21,3 @@ export const QUERY_OPTIONS = {
   tables: { type: namedTables, help: "more inputs to join with data, such as stations=stations.json" },
   ...INPUT_OPTIONS,
 } satisfies OptionTable;
-
-export type QuerySettings = Parsed<typeof QUERY_OPTIONS> & { inputs: string[] };

@@ -1,8 +1,13 @@
 import { INPUT_OPTIONS } from "./input.js";
-import type { OptionTable, Parsed } from "./option.js";
-import { outputFile } from "./output.js";
-import { topOption } from "./top.js";
+import { listFile, topOption } from "./listing.js";
+import type { OptionTable, ValueType } from "./option.js";
 import { number, share, text, wholeNumber } from "./types.js";
+
+const reportFile: ValueType<string> = {
+  expected: "a path or s3:// location that ends in .html or .svg",
+  placeholder: "file",
+  parse: (value) => (typeof value === "string" && /^(?!https?:).*\.(html?|svg)$/i.test(value) ? value : undefined),
+};
 
 export const RANK_OPTIONS = {
   from: { type: text("column"), required: true, help: "the column that holds the node where each edge starts" },
@@ -15,9 +20,7 @@ export const RANK_OPTIONS = {
     help: "every node's rank at the start",
   },
   top: topOption("nodes"),
-  output: { type: outputFile, help: "also save every node's rank to this .parquet, .csv or .jsonl file" },
-  report: { type: text("file"), help: "draw the top nodes and their links in this .html or .svg file" },
+  output: { type: listFile, help: "also save every node's rank to this .parquet, .csv or .jsonl file" },
+  report: { type: reportFile, help: "draw the top nodes and their links in this .html or .svg file" },
   ...INPUT_OPTIONS,
 } satisfies OptionTable;
-
-export type RankSettings = Parsed<typeof RANK_OPTIONS> & { inputs: string[] };

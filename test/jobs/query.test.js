@@ -98,6 +98,15 @@ test("a failure in a late row leaves the earlier output file as it was", async (
   expect(readFileSync(output, "utf8")).toBe("name\nb\na\n");
 });
 
+test("records that cannot be read are reported, not silently left out", async () => {
+  const inputs = fileWith("rows.jsonl", '{"a":1}\n{broken\n{"a":2}\n');
+  const { stdout, logs } = await runCli(["query", "SELECT sum(a) AS total FROM data", inputs, "--json"]);
+  expect(JSON.parse(stdout)).toEqual([{ total: 3 }]);
+  expect(logs).toContainEqual(
+    expect.objectContaining({ level: 40, msg: expect.stringMatching(/1 of 3 rows.*record 2/) }),
+  );
+});
+
 test("a long table has one header and every row, in order and unrounded", async () => {
   const sql = "SELECT range AS n, 153.028334123::DOUBLE AS x, NULL AS gap FROM range(9000) ORDER BY n DESC";
   const lines = (await runCli(["query", sql, small()])).stdout.trimEnd().split("\n");

@@ -60,13 +60,15 @@ test("ranks that swing for ever end with a warning", async () => {
   expect(warnings).toEqual([expect.stringMatching(/did not settle.*--damping/)]);
 });
 
-test("an unknown column lists the real ones, and the input is never overwritten", async () => {
+test("an unknown column lists the real ones, and a wrong file to write is refused", async () => {
   const options = edges("p,q");
   await expect(rank({ ...options, to: "c" })).rejects.toMatchObject({
     exitCode: 2,
     message: expect.stringContaining("It has: a, b"),
   });
-  await expect(rank({ ...options, report: options.inputs })).rejects.toMatchObject({ exitCode: 2 });
+  for (const wrong of [{ output: options.inputs }, { report: options.inputs }, { output: "ranks.geojson" }]) {
+    await expect(rank({ ...options, ...wrong })).rejects.toMatchObject({ exitCode: 2 });
+  }
 });
 
 test("a person gets the top 20 and a picture of them, and a program gets every node", async () => {
@@ -75,7 +77,7 @@ test("a person gets the top 20 and a picture of them, and a program gets every n
   const { stdout } = await runCli([...args, "--report", report]);
   expect(stdout).toMatch(/^<hub> +3\.9750$/m);
   expect(stdout.match(/^n\d+ /gm)).toHaveLength(19);
-  expect(readFileSync(report, "utf8")).toMatch(/^<svg.*&lt;hub&gt;.*19 links/s);
+  expect(readFileSync(report, "utf8")).toMatch(/^<svg.*PageRank of edges\.csv.*&lt;hub&gt;.*19 links/s);
   expect(await runJson(args, { env: { CITYBIKE_OUTPUT: "results" } })).toHaveLength(31);
 });
 

@@ -41,6 +41,14 @@ test("text with no words has no counts", async () => {
   });
 });
 
+test("a binary file is refused", async () => {
+  const inputs = fileWith("a.bin", Buffer.from("some words, and then \0\x01 bytes"));
+  await expect(wordcount({ inputs })).rejects.toMatchObject({
+    exitCode: 3,
+    message: expect.stringContaining("is not text"),
+  });
+});
+
 test("the command reads standard input, and shows control characters without obeying them", async () => {
   const { stdout } = await runCli(["wordcount", "-"], { stdin: "go \x1b[2J go" });
   expect(stdout).toMatch(/^go +2\n\\x1b\[2J +1\n\n3 words, 2 distinct\.\n$/m);

@@ -1,5 +1,5 @@
+import { USUAL_TOP } from "../../options/listing.js";
 import { RANK_OPTIONS } from "../../options/rank.js";
-import { USUAL_TOP } from "../../options/top.js";
 import type { Command } from "../command.js";
 import { formatTable } from "../table.js";
 

@@ -1,4 +1,4 @@
-import { USUAL_TOP } from "../../options/top.js";
+import { USUAL_TOP } from "../../options/listing.js";
 import { WORDCOUNT_OPTIONS } from "../../options/wordcount.js";
 import type { Command } from "../command.js";
 import { formatTable } from "../table.js";
