@@ -4,10 +4,11 @@ import { type Axis, axisOver, drawAxes, extentOf, marginFor } from "./axes.js";
 import { formatValue, plural } from "./format.js";
 import { ACCENT, folded, grid, INK, note, picture, section, table, userText } from "./layout.js";
 import { html, type Markup, type Pixel, px, through } from "./markup.js";
-import { curveOf, needsLogAxis } from "./sweep.js";
+import { curveOf, needsLogAxis, needsLogK } from "./sweep.js";
 
 const [WIDTH, HEIGHT] = [470, 300];
 const [RIGHT, TOP, BOTTOM] = [WIDTH - 6, 30, HEIGHT - 42];
+const K_TITLE = "k, the number of clusters";
 const MOST_MARKERS = 60;
 
 interface Series {
@@ -51,12 +52,17 @@ export function choiceSection(summary: Summary): Markup {
 function wssseChart(curve: SweepPoint[], { k, unit }: Summary, tested: boolean): Markup {
   const series = tested ? [TRAIN, TEST] : [TRAIN];
   const [least, greatest] = extentOf(series.flatMap(({ key }) => curve.flatMap((point) => point[key] ?? [])));
-  const log = needsLogAxis(curve, k);
+  const log = needsLogAxis(curve, k, greatest);
+  const headroom = Math.min(1e3, (greatest / least) ** 0.1);
   const scale = log
-    ? scaleLog([least / 1.3, greatest * 1.3], [BOTTOM, TOP])
+    ? scaleLog([least / 1.3, greatest * headroom], [BOTTOM, TOP])
     : scaleLinear([0, greatest * 1.08 || 1], [BOTTOM, TOP]);
   const ticks = scale.ticks(5).filter((tick) => !log || scale.tickFormat(6)(tick) !== "");
-  const y = { title: `WSSSE (${unit}²${log ? ", log scale" : ""})`, scale, ticks };
+  const y = {
+    title: `WSSSE (${unit === "standard deviations" ? "sd" : unit}²${log ? ", log scale" : ""})`,
+    scale,
+    ticks,
+  };
   const legend = series.map(
     ({ name, colour, dashes }, at) =>
       html`<g transform="translate(${RIGHT - 180 + at * 104} 12)"><path d="M0 0h18" stroke="${colour}" stroke-width="2" stroke-dasharray="${dashes ?? "none"}"/><text x="23" y="4" font-size="11">${name}</text></g>`,
@@ -78,15 +84,20 @@ function silhouetteChart(curve: SweepPoint[], k: number): Markup | null {
   const y = axisOver("Silhouette", [Math.max(-1, least - 0.05), Math.min(1, greatest + 0.05)], [BOTTOM, TOP]);
   y.ticks = y.scale.ticks(5);
   return html`${picture(WIDTH, HEIGHT, `Silhouette for each k, with k = ${k} marked`, plot(curve, k, y, [SILHOUETTE]))}${note(
-    `The silhouette nears 1 when rows are far closer to their own cluster than to the next, and 0 when clusters touch. It is highest at k = ${best?.k} (${formatValue(greatest, 3)}). It is measured on squared distances, as in Spark.`,
+    `The silhouette nears 1 when rows are far closer to their own cluster than to the next, and 0 when clusters touch. On this curve it is highest at k = ${best?.k} (${formatValue(greatest, 3)}). It is measured on squared distances, as in Spark.`,
   )}`;
 }
 
 function plot(curve: SweepPoint[], chosen: number, y: Axis, series: Series[]): Markup {
   const ks = curve.map(({ k }) => k);
-  const x = axisOver("k, the number of clusters", [...ks, chosen], [marginFor(y), RIGHT]);
+  const range: Pixel = [marginFor(y), RIGHT];
+  const log = needsLogK(curve, chosen);
+  const x = log
+    ? { title: `${K_TITLE} (log scale)`, scale: scaleLog([ks[0] / 1.2, chosen * 1.2], range), ticks: ks }
+    : axisOver(K_TITLE, [...ks, chosen], range);
   const roomy = ks.every((k, at) => at === 0 || x.scale(k) - x.scale(ks[at - 1]) > 7 * String(k).length + 4);
-  x.ticks = roomy ? ks : x.scale.ticks(8).filter((k) => Number.isInteger(k) && k > 0);
+  const round = x.scale.ticks(8).filter((k) => Number.isInteger(k) && k > 0 && (!log || /^[125]0*$/.test(String(k))));
+  x.ticks = roomy ? ks : round;
   const at = px(x.scale(chosen));
   const flipped = at > RIGHT - 110;
   const mark = html`<path d="M${at} ${TOP}V${BOTTOM}" stroke="#ffe5a3" stroke-width="14"/>`;

@@ -6,9 +6,15 @@ export function curveOf({ sweep, k, refit, wssseTrain, wssseTest, silhouette }: 
   return [...sweep, ...(joins ? [{ k, wssseTrain, wssseTest, silhouette }] : [])].sort((a, b) => a.k - b.k);
 }
 
-/** Whether the curve falls so far before the chosen k that on a plain axis its bend would lie flat on the floor. */
-export function needsLogAxis(curve: SweepPoint[], k: number): boolean {
+/** Whether the highest value would leave the training curve's bend flat on the floor of a plain axis. */
+export function needsLogAxis(curve: SweepPoint[], k: number, highest: number): boolean {
   const before = curve.findLast((point) => point.k < k) ?? curve[0];
   const positive = curve.every(({ wssseTrain, wssseTest }) => wssseTrain > 0 && wssseTest !== 0);
-  return positive && curve[0].wssseTrain > 8 * before.wssseTrain;
+  return positive && highest > 8 * before.wssseTrain;
+}
+
+/** Whether the chosen k lies so far beyond the others that on a plain axis they would huddle in a corner. */
+export function needsLogK(curve: SweepPoint[], k: number): boolean {
+  const others = curve.filter((point) => point.k !== k);
+  return others.length > 1 && k > 3 * others[others.length - 1].k;
 }

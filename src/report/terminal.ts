@@ -1,6 +1,6 @@
 import type { Summary } from "../model/summary.js";
 import { formatValue } from "./format.js";
-import { curveOf, needsLogAxis } from "./sweep.js";
+import { curveOf, needsLogAxis, needsLogK } from "./sweep.js";
 
 const ROWS = 10;
 const [NARROWEST, WIDEST] = [40, 76];
@@ -9,9 +9,10 @@ const [NARROWEST, WIDEST] = [40, 76];
 export function curveForTerminal(summary: Summary, width: number): string {
   const curve = curveOf(summary);
   if (curve.length < 2 || width < NARROWEST) return "";
-  const log = needsLogAxis(curve, summary.k);
+
   const values = curve.map(({ wssseTrain }) => wssseTrain);
   const greatest = values.reduce((a, b) => Math.max(a, b));
+  const log = needsLogAxis(curve, summary.k, greatest);
   const least = log ? values.reduce((a, b) => Math.min(a, b)) : 0;
   const stretch = (value: number): number => (log ? Math.log(value) : value);
   const heightOf = (value: number): number =>
@@ -20,7 +21,10 @@ export function curveForTerminal(summary: Summary, width: number): string {
   const margin = Math.max(top.length, bottom.length);
   const [first, last] = [Math.min(curve[0].k, summary.k), Math.max(curve[curve.length - 1].k, summary.k)];
   const columns = Math.min(width, WIDEST) - margin - 2;
-  const columnOf = (k: number): number => 1 + Math.round(((k - first) / (last - first)) * (columns - 3));
+  const logK = needsLogK(curve, summary.k);
+  const shareOf = (k: number): number =>
+    logK ? Math.log(k / first) / Math.log(last / first) : (k - first) / (last - first);
+  const columnOf = (k: number): number => 1 + Math.round(shareOf(k) * (columns - 3));
 
   const cells = Array.from({ length: ROWS }, () => new Array<string>(columns).fill(" "));
   const put = (column: number, height: number, mark: string): void => {
@@ -43,7 +47,7 @@ export function curveForTerminal(summary: Summary, width: number): string {
   const pointer = `k=${summary.k} chosen`;
   const fitsAfter = marked + pointer.length + 2 <= columns;
   return [
-    `WSSSE (train) by k${log ? ", log scale" : ""}`,
+    `WSSSE (train${log ? ", log scale" : ""}) by k${logK ? " (log)" : ""}`,
     ...cells.map((row, at) => `${(at === 0 ? top : at === ROWS - 1 ? bottom : "").padStart(margin)} │${row.join("")}`),
     `${" ".repeat(margin)} └${"─".repeat(columns)}`,
     indent + axisLabels([summary.k, last, ...curve.map(({ k }) => k)], columnOf, columns),

@@ -55,6 +55,15 @@ test("both curves mark the chosen k on its own point, whether or not it was swep
   }
 });
 
+test("neither a stray test row nor a k far beyond the sweep squashes the training curve", () => {
+  const strayed = pageOf(CITY, 4, { sweep: sweepOf([2, 4, 8], (k) => 1 / k ** 2, 50) });
+  for (const page of [strayed, pageOf(CITY, 120, { refit: true })]) {
+    const points = select(picturesIn(page)[1], "circle").filter(({ text }) => text.includes("training"));
+    expect(points.at(-1).cx - points[0].cx).toBeGreaterThan(180);
+    expect(points.at(-1).cy - points[0].cy).toBeGreaterThan(50);
+  }
+});
+
 test("the table gives each zone's size, radius, centre and nearest station", () => {
   const rows = [
     [0, 10],
