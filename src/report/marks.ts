@@ -89,7 +89,7 @@ export function drawBadges(
   [width, height]: Pixel,
 ): { markup: Markup; hidden: number } {
   const plain = (width * height) / badges.length < 4000;
-  const [tall, digit] = plain ? [10, 6] : width < 400 ? [16, 6] : [22, 7.5];
+  const [tall, digit] = plain ? [10, 6] : width < 400 || badges.length > 30 ? [16, 6] : [22, 7.5];
   const taken: [x: number, y: number, wide: number][] = [];
   const drawn = badges.slice(0, (width * height) / 300).flatMap(({ at, cluster }) => {
     const wide = plain ? String(cluster).length * digit : Math.max(tall, String(cluster).length * digit + 7);
