@@ -105,6 +105,8 @@ async function hemispheres(cloud: Cloud, sphere: number, arc: number, pace: Pace
     if (reportedSquare(squared[furthest], sphere) <= arc * arc) return center;
     if (turn === MOST_TURNS) return Float64Array.of(...center, ...center.map((along) => -along));
     moveToward(center, 0, values, furthest, dimensions, 1 / (turn + 3));
+    // Among evenly placed points, it would stay on a line of symmetry.
+    center[turn % dimensions] += sphere / (turn + 10) ** 1.5;
     center = ontoSphere(center, dimensions, sphere);
     await pace.rest();
   }

@@ -18,6 +18,8 @@ export interface Search {
 /** Fresh starts may take this share of the work, and grafts make up this share of the trials. */
 const STARTS_SHARE = 0.25;
 const GRAFTS_SHARE = 0.55;
+/** The search ends early once this share of its effort has passed without a new best. */
+const IDLE_SHARE = 0.5;
 const LARGEST_GRAFT = 60;
 const MOST_ROUNDS = 200;
 /** A trial is given up when this many rounds, each gaining as much as its last, would not make it a winner. */
@@ -39,15 +41,21 @@ export async function search(cloud: Cloud, k: number, options: Search): Promise<
     population.push(partition.save());
   } while (population.length < effort.population && partition.work < STARTS_SHARE * effort.work);
 
-  for (let trial = 0; trial < effort.trials && partition.work < effort.work; trial++) {
+  const started = partition.work;
+  let lowest = Math.min(...population.map(({ cost }) => cost));
+  for (let trial = 0, spent = 0, limit = IDLE_SHARE; trial < effort.trials && spent < limit; trial++) {
     const place = trial % population.length;
     const [parent, donor] = [population[place], population[below(population.length, random)]];
     partition.restore(parent);
     const changed = donor !== parent && random() < GRAFTS_SHARE ? graft(partition, donor.centers, random) : [];
     partition.redeal(changed.length > 0 ? changed : relocate(partition, cloud, random));
-    if (settle(partition, parent.cost) && isNew(partition.cost, population)) population[place] = partition.save();
+    spent = Math.max(trial / effort.trials, (partition.work - started) / effort.work);
+    if (settle(partition, parent.cost) && isNew(partition.cost, population)) {
+      population[place] = partition.save();
+      if (partition.cost < lowest) [lowest, limit] = [partition.cost, Math.min(1, spent + IDLE_SHARE)];
+    }
     if (pace.due) {
-      onProgress(Math.max(trial / effort.trials, partition.work / effort.work));
+      onProgress(Math.min(1, spent));
       await pace.rest();
     }
   }

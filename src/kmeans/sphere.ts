@@ -73,8 +73,16 @@ function addPulls(
     const to = labels[row] * dimensions;
     masses[labels[row]] += weights[row];
     cost += weights[row] * arc;
-    // The centre itself and its antipode have no bearing.
-    if (!(flat > 1e-12 * squared[row])) continue;
+    if (arc === 0) continue;
+    if (flat < 1e-12 * squared[row]) {
+      // The centre's antipode lies on every bearing, so any will do.
+      const center = rowOf(centers, labels[row], dimensions);
+      const across = Math.abs(center[0]) < sphere / 2 ? 0 : 1;
+      const bearing = center.map((along, axis) => (axis === across ? sphere : 0) - (along * center[across]) / sphere);
+      const stretch = (weights[row] * Math.sqrt(arc)) / lengthOf(bearing);
+      for (let axis = 0; axis < dimensions; axis++) pulls[to + axis] += stretch * bearing[axis];
+      continue;
+    }
     const stretch = weights[row] * Math.sqrt(arc / flat);
     for (let axis = 0; axis < dimensions; axis++) {
       pulls[to + axis] += stretch * (values[row * dimensions + axis] - centers[to + axis] + dip * centers[to + axis]);

@@ -1,0 +1,58 @@
+// The whole job, from JSON Lines to a saved model, process start included.
+import { appendFileSync } from "node:fs";
+import { city } from "../shapes.js";
+
+const BATCH = 100_000;
+const MOST_BYTES = 1.5e9;
+
+function writeStations(path, count) {
+  const places = city(count);
+  for (let start = 0; start < count; start += BATCH) {
+    const lines = Array.from({ length: BATCH }, (_, step) => {
+      const number = start + step;
+      const [latitude, longitude] = [0, 1].map((axis) => Number(places[2 * number + axis].toFixed(6)));
+      const address = `Street ${number % 977} / Road ${number % 613}`;
+      return `${JSON.stringify({ number, name: `${number} - ${address.toUpperCase()}`, address, latitude, longitude })}\n`;
+    });
+    appendFileSync(path, lines.join(""));
+  }
+}
+
+/** Each side draws its own 70% of the rows, so the figure is for one row. */
+const perRow = ({ output }) => output.sweep.find(({ k }) => k === 10).wssseTrain / output.rows.train;
+
+export async function run(bench) {
+  const million = await bench.data("stations-1m.jsonl", (path) => writeStations(path, 1e6));
+  const tenMillion = await bench.data("stations-10m.jsonl", (path) => writeStations(path, 1e7));
+  const train = (file) => bench.cli(["train", file, "--json"]);
+  const targets = { "polars and scikit-learn": [4, "4×"], "polars and faiss": [1, "faster"] };
+  const { ours, ...peers } = await bench.race({
+    ours: train(million),
+    "polars and scikit-learn": bench.python("peers/job.py", [million, "scikit-learn", "1"]),
+    "polars and faiss": bench.python("peers/job.py", [million, "faiss", "1"]),
+  });
+  for (const peer of Object.values(peers)) {
+    const [least, target] = targets[peer.name];
+    bench.report({
+      work: "whole job, 1M rows of JSON Lines",
+      ours,
+      peer,
+      wssse: [perRow(ours), perRow(peer)],
+      memory: true,
+      target,
+      met: (speedup) => speedup >= least,
+      note: "WSSSE a training row, at k=10",
+    });
+  }
+
+  const { large, "ours on 1M": small } = await bench.race({ large: train(tenMillion), "ours on 1M": train(million) });
+  bench.report({
+    work: "whole job, 10M rows",
+    ours: large,
+    peer: small,
+    memory: true,
+    target: "at most 11 times as long, in 1.5 GB",
+    met: (speedup) => speedup >= 1 / 11 && large.peakBytes <= MOST_BYTES,
+    note: `${(large.seconds / small.seconds).toFixed(1)} times as long`,
+  });
+}
