@@ -29,7 +29,7 @@ HELP
 
 SPARK_OPTIONS=" --deploy-mode --executor-memory --executor-cores --num-executors --total-executor-cores"
 SPARK_OPTIONS+=" --driver-memory --name --queue --jars --packages --properties-file "
-action=run job_arguments=() spark_flag='' job='' server='' logger='' scratch='' log='' on_terminal=''
+action=run job_arguments=() spark_flag='' job='' server='' logger='' watcher='' scratch='' log='' on_terminal=''
 [[ -t 2 ]] && on_terminal=yes
 
 # say LEVEL TEXT: one line in the job's own format, so that whatever reads the log can parse all of it.
@@ -174,6 +174,7 @@ open_scratch() {
     fail 4 "${TMPDIR:-/tmp} cannot hold temporary files. Set TMPDIR."
   scratch=$(readlink -f "$scratch")
   exec 8> >(exec setsid bash -c "$(declare -f watch_over); watch_over \"\$0\"" "$scratch" &>/dev/null 6<&- 9>&-)
+  watcher=$!
 }
 
 # start NAME COMMAND...: runs it in a process group of its own, so that its children can be ended with it.
@@ -185,7 +186,7 @@ start() {
 # await PID SECONDS
 await() {
   local deadline=$((SECONDS + $2))
-  while kill -0 "$1" 2>/dev/null && ((SECONDS < deadline)); do sleep 0.05; done
+  while kill -0 "$1" 2>/dev/null && ((SECONDS < deadline)); do sleep 0.02; done
 }
 
 # stop NAME SECONDS: asks, waits, and then insists.
@@ -215,8 +216,8 @@ finish() {
   stop server 6
   [[ $log ]] && say 30 "Ended with exit code $code. The log is $log"
   [[ $scratch ]] && rm -rf "$scratch"
-  exec 2>/dev/null
-  [[ $logger ]] && await "$logger" 2
+  exec 2>/dev/null 8>&-
+  await "$logger" 2; await "$watcher" 2
   exit "$code"
 }
 

@@ -8,6 +8,7 @@ KEPT_RELEASES=5
 
 install_release() {
   [[ $workdir -ef $release ]] && fail 2 "--install needs MYWORKDIR: the folder to install into, other than the release's own."
+  [[ $workdir == *\\* ]] && fail 2 "Node loads no program from a path with a backslash: $workdir. Choose another MYWORKDIR."
   find_node
   name_release
   lock_releases

@@ -13,6 +13,11 @@ check_host() {
   local pattern='^(ssh://)?([[:alnum:]_][[:alnum:]_.@-]*@)?([[:alnum:]_][[:alnum:]_.-]*|\[[[:xdigit:]:]+\])(:([0-9]+))?$'
   [[ $CITYBIKE_HOST =~ $pattern ]] || fail 2 "--host is \"$CITYBIKE_HOST\"; expected user@machine or user@machine:port."
   local user=${BASH_REMATCH[2]} machine=${BASH_REMATCH[3]#\[} port=${BASH_REMATCH[5]}
+  local argument
+  for argument in "${job_arguments[@]}" "${CITYBIKE_INPUT:-}"; do
+    [[ $argument == - || $argument == /dev/stdin ]] &&
+      fail 2 "Standard input does not reach a job under --host. Name a file on that host, or an s3:// or https:// location."
+  done
   need ssh openssh-client
   ssh_command=(ssh -T -o BatchMode=yes -o ConnectTimeout=20 -o ServerAliveInterval=15 -o ServerAliveCountMax=4)
   [[ $port ]] && ssh_command+=(-p "$port")
@@ -43,7 +48,7 @@ the key (CITYBIKE_SSH_KEY) and known_hosts."
 request() {
   local name
   echo "{"
-  for name in "${!CITYBIKE_@}" "${!AWS_@}" BUILD_NUMBER BUILD_URL JOB_NAME GIT_COMMIT SPARK_CONNECT_AUTHENTICATE_TOKEN; do
+  for name in "${!CITYBIKE_@}" "${!AWS_@}" BUILD_NUMBER GIT_COMMIT SPARK_CONNECT_AUTHENTICATE_TOKEN; do
     [[ ${!name:-} && ! $name =~ ^CITYBIKE_(HOST|SSH_.*|ARTIFACTS)$ ]] && printf 'export %s=%q\n' "$name" "${!name}"
   done
   # Retries are made from this side, where they also cover a lost connection.

@@ -9,6 +9,8 @@ prepare_spark() {
   find_spark_submit
   explain_changed_options
   spark_arguments=(--class "$SERVER_CLASS" --master "$CITYBIKE_MASTER")
+  # Spark counts the server as a daemon, whose memory setting would override --driver-memory.
+  [[ ${CITYBIKE_DRIVER_MEMORY:-} ]] && unset SPARK_DAEMON_MEMORY
   export CITYBIKE_NAME=${CITYBIKE_NAME:-citybike-kmeans} CITYBIKE_DEPLOY_MODE=client
   for option in $SPARK_OPTIONS; do
     variable=$(variable_of "$option")
@@ -40,8 +42,8 @@ this host and the executors run on the cluster; --supervise restarts the driver 
     *) fail 2 "--deploy-mode is \"$CITYBIKE_DEPLOY_MODE\"; expected client or cluster." ;;
   esac
   if [[ ${CITYBIKE_NUM_EXECUTORS:-} && $CITYBIKE_MASTER == spark://* ]]; then
-    say 30 "On a standalone cluster --num-executors is only where dynamic allocation starts; --total-executor-cores \
-and --executor-cores set how many there can be."
+    say 30 "A standalone cluster takes --num-executors only as a starting point: the number of executors follows from \
+--total-executor-cores, --executor-cores and the workers."
   fi
 }
 
@@ -81,7 +83,7 @@ run_on_spark() {
     start server "$spark_submit" "${spark_arguments[@]}" --conf spark.connect.grpc.binding.address=127.0.0.1 \
     --conf "spark.connect.grpc.binding.port=$port" </dev/null &>>"$server_log"
   if await_server "$port" "$server_log"; then
-    CITYBIKE_MASTER="sc://127.0.0.1:$port/;token=$token" run_here
+    CITYBIKE_MASTER=sc://127.0.0.1:$port SPARK_CONNECT_AUTHENTICATE_TOKEN=$token run_here
     code=$?
   fi
   stop server 15
