@@ -91,7 +91,7 @@ async function trainInto(
   return {
     model,
     sources,
-    columns: table.columns,
+    features,
     picture: members.picture,
     summary: summarize(run, settings, journal),
   };

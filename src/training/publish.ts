@@ -1,6 +1,6 @@
-import type { Column } from "../engine/engine.js";
 import type { Workspace } from "../engine/workspace.js";
 import { CitybikeError, usageError } from "../errors.js";
+import type { Features } from "../input/features.js";
 import type { Source } from "../input/table.js";
 import type { Clustering } from "../model/clustering.js";
 import { type CurrentClustering, readCurrent } from "../model/current.js";
@@ -17,7 +17,7 @@ export interface Trained {
   summary: Summary;
   picture: Picture;
   sources: Source[];
-  columns: Column[];
+  features: Features;
 }
 
 /** The model to follow. A damaged one is passed over, since a new model is the cure for it. */
@@ -41,7 +41,7 @@ export async function findCurrent(root: string, { storage, log }: Workspace): Pr
 /** Writes the summary, the report and the model, which makes the version whole. */
 export async function finishVersion(
   draft: Draft,
-  { model, summary, picture, sources, columns }: Trained,
+  { model, summary, picture, sources, features }: Trained,
   settings: TrainSettings,
   { storage }: Workspace,
 ): Promise<void> {
@@ -50,7 +50,7 @@ export async function finishVersion(
     await storage.write(draft.file(name), content);
     if (settings.artifacts) await storage.write(joinLocation(settings.artifacts, name), content);
   }
-  await saveModel(draft, model, { inputs: sources, options: settings, rows: summary.rows, columns }, storage);
+  await saveModel(draft, model, { inputs: sources, options: settings, rows: summary.rows, features }, storage);
 }
 
 /** Makes a whole version current, unless it failed a gate, and prunes old ones. */
