@@ -1,4 +1,3 @@
-import type { Column } from "../engine/engine.js";
 import type { Source } from "../input/table.js";
 import { redact } from "../storage/location.js";
 import { inParallel } from "../storage/parallel.js";
@@ -19,7 +18,6 @@ export interface Origin {
   rows: { read: number; used: number; rejected: number };
   /** Tells the Spark copy how to reach features that are nested or text. Without it they are plain columns. */
   features?: Reading;
-  columns?: Column[];
 }
 
 /** Any text may be a location, in today's options or in later ones. */

@@ -71,8 +71,9 @@ export async function loadIntoMemory(
     cover: async (radius) => restoreRows(space, await coverWithin(points.all, radius, search("Fitting the radius"))),
     async evaluate(solutions) {
       const centers = solutions.map((solution) => embedRows(space, solution).values);
-      const train = await evaluate(points.train, centers, { silhouette: true, threads });
-      const test = trainCount < count ? await evaluate(points.test, centers, { silhouette: false, threads }) : null;
+      const train = await evaluate(points.train, centers, { silhouette: true, threads, signal });
+      const test =
+        trainCount < count ? await evaluate(points.test, centers, { silhouette: false, threads, signal }) : null;
       return train.map((quality, at) => ({ train: quality, wssseTest: test ? test[at].wssse : null }));
     },
     overlap: async (centers, previous) => overlapOf(columns, { transform, centers }, previous),

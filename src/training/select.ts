@@ -46,7 +46,8 @@ export async function selectModel(
   if (swept.length === 0 && pinned === null && !settings.maxRadius) swept.push(distinct);
   const ks = [...new Set(pinned === null || refit ? swept : [...swept, pinned])].sort((a, b) => a - b);
   const solutions = ks.length > 0 ? await set.fit("train", ks) : [];
-  const scores = ks.length > 0 ? (await set.evaluate(solutions)).map(scoresOf) : [];
+  const evaluations = ks.length > 0 ? await set.evaluate(solutions) : [];
+  const scores = evaluations.map(scoresOf);
   const sweep = swept.map((k) => ({ k, ...scores[ks.indexOf(k)] }));
   for (const point of sweep) log.info(point, `k=${point.k}`);
 
@@ -60,9 +61,10 @@ export async function selectModel(
     const reason = `k=${centers.length} is the smallest found that keeps every row within ${radius} of its centre.`;
     return onEveryRow(centers, { rule: "max-radius", natural: null, reason });
   }
+  const curve = swept.map((k) => ({ k, ...evaluations[ks.indexOf(k)].train }));
   const { k, ...choice } =
     pinned === null
-      ? { rule: "curve" as const, ...chooseK(sweep.map((point) => ({ k: point.k, wssse: point.wssseTrain }))) }
+      ? { rule: "curve" as const, ...chooseK(curve, set.counts.train) }
       : { rule: "pinned" as const, k: pinned, natural: null, reason: `k=${pinned} was set with --k.` };
   if (refit) return onEveryRow((await set.fit("all", [k]))[0], choice);
   return { sweep, choice, centers: solutions[ks.indexOf(k)], scores: scores[ks.indexOf(k)], refit };
