@@ -77,7 +77,9 @@ test("a person gets the top 20 and a picture of them, and a program gets every n
   const { stdout } = await runCli([...args, "--report", report]);
   expect(stdout).toMatch(/^<hub> +3\.9750$/m);
   expect(stdout.match(/^n\d+ /gm)).toHaveLength(19);
-  expect(readFileSync(report, "utf8")).toMatch(/^<svg.*PageRank of edges\.csv.*&lt;hub&gt;.*19 links/s);
+  const picture = readFileSync(report, "utf8");
+  expect(picture).toMatch(/^<svg.*PageRank of edges\.csv/s);
+  expect(picture.match(/n\d+ → &lt;hub&gt;/g)).toHaveLength(19);
   expect(await runJson(args, { env: { CITYBIKE_OUTPUT: "results" } })).toHaveLength(31);
 });
 
