@@ -7,17 +7,17 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-export const PYTHON = process.env.TEST_PYTHON ?? "python3";
+const PYTHON = process.env.TEST_PYTHON ?? "python3";
 
 const HOST = "127.0.0.1";
 const START_MILLISECONDS = 300_000;
 
-/** JVMs that mostly wait start sooner, and take less from the others, without the optimizing compiler. */
-export const LIGHT_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData";
+/** In a short life, the optimizing compiler costs a JVM more than it saves. */
+const LIGHT_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData";
 
-export function sparkHome() {
+function sparkHome(python) {
   const script = "import importlib.util as u; print(u.find_spec('pyspark').submodule_search_locations[0])";
-  return execFileSync(PYTHON, ["-c", script], { encoding: "utf8" }).trim();
+  return execFileSync(python, ["-c", script], { encoding: "utf8" }).trim();
 }
 
 export async function freePort() {
@@ -42,7 +42,14 @@ export const LOOPBACK_CONF = {
   "spark.driver.host": HOST,
   "spark.driver.bindAddress": HOST,
   "spark.driver.extraJavaOptions": LIGHT_JVM,
-  "spark.executor.extraJavaOptions": "-XX:+UseSerialGC -XX:-UsePerfData",
+  "spark.executor.extraJavaOptions": LIGHT_JVM,
+};
+
+export const TWO_EXECUTORS = {
+  "spark.cores.max": 2,
+  "spark.executor.cores": 1,
+  "spark.sql.shuffle.partitions": 2,
+  "spark.locality.wait": 0,
 };
 
 // Not for spark-submit, which would take these for the Connect server's too.
@@ -92,8 +99,8 @@ function startDaemon(command, args, env, logFile) {
  * Starts a master and two workers. `env` is what spark-submit needs to use them. A worker offers more cores and memory
  * than it has, so that an application can ask for a production cluster's sizes beside one that is already running.
  */
-export async function startCluster({ workerCores = 4, workerMemory = "12g", env: extra } = {}) {
-  const home = sparkHome();
+export async function startCluster(python = PYTHON) {
+  const home = sparkHome(python);
   const folder = mkdtempSync(join(tmpdir(), "citybike-spark-"));
   const port = await freePort();
   const master = `spark://${HOST}:${port}`;
@@ -103,9 +110,8 @@ export async function startCluster({ workerCores = 4, workerMemory = "12g", env:
     SPARK_SCALA_VERSION: "2.13",
     SPARK_LOCAL_IP: HOST,
     SPARK_LOCAL_DIRS: folder,
-    PYSPARK_PYTHON: PYTHON,
+    PYSPARK_PYTHON: python,
     AWS_EC2_METADATA_DISABLED: "true",
-    ...extra,
   };
   const daemons = [];
   const start = (script, args, variables) => {
@@ -121,27 +127,24 @@ export async function startCluster({ workerCores = 4, workerMemory = "12g", env:
     );
   const startWorker = () =>
     startNode("worker.Worker", [
-      ...["--cores", String(workerCores), "--memory", workerMemory],
+      ...["--cores", "4", "--memory", "12g"],
       ...["--work-dir", join(folder, `work-${daemons.length}`), master],
     ]);
 
   /** Starts a Connect server with one single-core executor on each worker. */
-  async function startConnectServer({ conf, token, args = [] } = {}) {
+  async function startConnectServer({ conf, token } = {}) {
     const serverPort = await freePort();
     const settings = {
       ...LOOPBACK_CONF,
       "spark.master": master,
       "spark.connect.grpc.binding.address": HOST,
       "spark.connect.grpc.binding.port": serverPort,
-      "spark.cores.max": 2,
-      "spark.executor.cores": 1,
-      "spark.sql.shuffle.partitions": 2,
-      "spark.locality.wait": 0,
+      ...TWO_EXECUTORS,
       ...conf,
     };
     const server = start(
       "spark-submit",
-      ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", ...confArguments(settings), ...args],
+      ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", ...confArguments(settings)],
       token ? { SPARK_CONNECT_AUTHENTICATE_TOKEN: token } : {},
     );
     await server.until(() => isListening(serverPort));
@@ -158,7 +161,7 @@ export async function startCluster({ workerCores = 4, workerMemory = "12g", env:
     await leader.until(() => isListening(port));
     const workers = [startWorker(), startWorker()];
     await leader.until((log) => log.match(/Registering worker/g)?.length >= workers.length);
-    return { master, env, folder, leader, workers, startWorker, startConnectServer, stop };
+    return { master, env, folder, leader, workers, startConnectServer, stop };
   } catch (error) {
     await stop();
     throw error;

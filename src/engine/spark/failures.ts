@@ -21,7 +21,9 @@ const REMEDIES: [RegExp, string][] = [
 /** The part of a Java message that says what happened, without plan, trace or the scheduler's account of retries. */
 function lineOf(message: string): string {
   const cause = message.replace(/^Job aborted due to stage failure:.*?most recent failure:.*?\): /s, "");
-  const [text] = cause.split(/\n\s*(?:at |== |JVM stacktrace|Driver stacktrace)|;\n/);
+  const [text] = cause
+    .replace(/^(org\.apache\.spark\.\w+: )?(Exception thrown in awaitResult:)?/, "")
+    .split(/\n\s*(?:at |== |JVM stacktrace|Driver stacktrace)|;\n/);
   const position = /== SQL \((line \d+, pos(?:ition)? \d+)\)/.exec(cause)?.[1];
   const line = text
     .replace(/\.? ?SQLSTATE: \w+/, "")
@@ -74,9 +76,9 @@ export function explainFailure(error: ServiceError, chain: Thrown[], address: Ad
   const root = chain.length > 1 ? chain.at(-1) : undefined;
   const first = tell(chain[0]?.message ?? details);
   const last = root ? tell(root.message || root.classes[0]) : "";
-  const line = first.includes(last) ? first : `${first}: ${last}`;
+  const line = first === "" ? last : first.includes(last) ? first : `${first.replace(/:$/, "")}: ${last}`;
   const classes = chain.map((thrown) => thrown.classes[0]).join(" ");
-  const evidence = `${details} ${classes} ${line}`;
+  const evidence = [details, classes, ...chain.map(({ message }) => message)].join(" ");
   const inStatement = REPEATABLE.test(details) || /AnalysisException|ParseException/.test(classes);
   if ((inStatement || UNREADABLE.test(evidence)) && !ENVIRONMENT.test(classes)) return new QueryError(`${line}.`);
   const remedy = REMEDIES.find(([sign]) => sign.test(evidence))?.[1] ?? "Check the cluster's logs, and run again.";

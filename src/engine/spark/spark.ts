@@ -136,8 +136,8 @@ export async function openSpark(master: string, host: Omit<Workspace, "engine">)
     },
     load({ format, locations, schema, options, select = ["*"] }) {
       // The names are of files, not patterns, whatever brackets they hold.
-      const literal = { ...options, __globPaths__: "false" };
-      const input = { read: { dataSource: { format, schema, options: literal, paths: locations.map(clusterPath) } } };
+      const paths = locations.map((location) => clusterPath(location).replace(/[\\*?[\]{}]/g, "\\$&"));
+      const input = { read: { dataSource: { format, schema, options, paths } } };
       const expressions = select.map((text) => ({ expressionString: { text } }));
       return createView(`citybike_files_${serial++}`, { project: { input, expressions } });
     },

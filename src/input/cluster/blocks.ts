@@ -1,10 +1,10 @@
 import type { ClusterEngine } from "../../engine/engine.js";
-import { clusterPath, notShared } from "../../engine/spark/paths.js";
+import { notShared } from "../../engine/spark/paths.js";
 import { inputError } from "../../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Reject } from "../table.js";
-import { needsConverting, type SharedFile } from "./files.js";
-import { BLOCK, FLAW, FLAWS, flaw, PATH, PLACE, SIZE, TEXT } from "./records.js";
+import { fileFinder, needsConverting, type SharedFile } from "./files.js";
+import { BLOCK, FLAW, FLAWS, flaw, NUMBER, ORDER, PATH, PLACE, SIZE, TEXT } from "./records.js";
 
 /** The records that one task read from one file. */
 export interface Block {
@@ -21,8 +21,6 @@ export interface Block {
 
 const MOST_CHARACTERS = 1000;
 
-const keyOf = (path: string): string => path.replace(/^\w+:\/*/, "");
-
 /** Counts the records of each block, and gives the blocks in reading order. A file that is unsound as a whole fails. */
 export async function countBlocks(records: string, files: SharedFile[], engine: ClusterEngine): Promise<Block[]> {
   const rows = await engine.rows(
@@ -30,11 +28,11 @@ export async function countBlocks(records: string, files: SharedFile[], engine: 
       `count(${FLAW}) AS flawed, bool_or(${FLAW} = ${flaw("encoding")}) AS foreign, ` +
       `bool_or(${FLAW} = ${flaw("array")}) AS broken FROM ${records} GROUP BY ALL ORDER BY start`,
   );
-  const byFile = new Map(files.map((file) => [keyOf(clusterPath(file.location)), { file, blocks: [] as Block[] }]));
+  const fileAt = fileFinder(files);
+  const byFile = new Map<SharedFile, Block[]>(files.map((file) => [file, []]));
   for (const row of rows) {
-    const found = byFile.get(keyOf(decodeURIComponent(String(row.path))));
-    if (!found) throw notShared(files[0].location);
-    const { file, blocks } = found;
+    const file = fileAt(String(row.path));
+    const blocks = byFile.get(file) ?? [];
     if (file.bytes !== null && file.bytes !== row.bytes) throw notShared(file.location);
     if (row.foreign) throw needsConverting(file.name, "is in another encoding than UTF-8");
     if (row.broken) {
@@ -54,16 +52,16 @@ export async function countBlocks(records: string, files: SharedFile[], engine: 
       flawed: Number(row.flawed),
     });
   }
-  return [...byFile.values()].flatMap(({ blocks }) => blocks);
+  return [...byFile.values()].flat();
 }
 
-/** The flawed records of `numbered`, which has each record's `block` and `record` number. */
+/** The flawed records of `numbered`, a relation that has ORDER and NUMBER. */
 export async function collectMalformed(numbered: string, blocks: Block[], engine: ClusterEngine): Promise<Reject[]> {
   const count = blocks.reduce((sum, { flawed }) => sum + flawed, 0);
   if (count === 0) return [];
   const rows = await engine.rows(
-    `SELECT citybike_order AS block, citybike_number AS record, ${FLAW} AS flaw, left(${TEXT}, ${MOST_CHARACTERS}) AS text, ` +
-      `startswith(${TEXT}, '{') AND NOT ${TEXT} RLIKE '\\\\}\\\\s*$' AS open FROM (${numbered}) ` +
+    `SELECT ${ORDER} AS block, ${NUMBER} AS record, ${FLAW} AS flaw, left(${TEXT}, ${MOST_CHARACTERS}) AS text, ` +
+      `startswith(${TEXT}, '{') AND NOT ${TEXT} RLIKE '\\\\}\\\\s*$' AS open FROM ${numbered} ` +
       `WHERE ${FLAW} IS NOT NULL ORDER BY block, record LIMIT ${count > LIMITS.malformedRecords ? 1 : count}`,
   );
   return rows.map((row) => {

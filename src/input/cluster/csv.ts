@@ -1,19 +1,13 @@
-import type { ClusterEngine, ColumnType } from "../../engine/engine.js";
-import { needsConverting, type SharedFile } from "./files.js";
-import { FLAW, flaw, NEXT_PLACE, ORIGIN, PATH, type Records, TEXT } from "./records.js";
+import { sparkSql as sql } from "../../engine/dialect.js";
+import type { ClusterEngine } from "../../engine/engine.js";
+import { inputError } from "../../errors.js";
+import { checkHeader, delimiterOf } from "./csv-head.js";
+import { kindsSql, typed } from "./csv-types.js";
+import { fileFinder, needsConverting, type SharedFile } from "./files.js";
+import { BLOCK, FLAW, flaw, NEXT_PLACE, ORIGIN, PATH, PLACE, type Records, TEXT } from "./records.js";
 
-const DELIMITERS = [",", ";", "\t", "|"];
-const STRING: ColumnType = { name: "STRING", kind: "text" };
-
-/** A column takes the first of these that fits every value. Leading zeros and very long digits mark a code, not a number. */
-const TYPES: { type: ColumnType; pattern: string }[] = [
-  { type: { name: "BIGINT", kind: "number" }, pattern: "-?(0|[1-9]\\d{0,17}|[1-8]\\d{18})" },
-  {
-    type: { name: "DOUBLE", kind: "number" },
-    pattern: "(?!-?\\d{16,} *$)[-+]?((0|[1-9]\\d*)(\\.\\d*)?|\\.\\d+)([eE][-+]?\\d+)?",
-  },
-  { type: { name: "BOOLEAN", kind: "boolean" }, pattern: "(?i)true|false" },
-];
+/** True for a row that ends early. Some programs leave out empty fields at the end, so it is still a record. */
+const SHORT = "citybike_short";
 
 export async function readCsv(
   files: SharedFile[],
@@ -21,29 +15,14 @@ export async function readCsv(
   givenDelimiter: string | undefined,
   engine: ClusterEngine,
 ): Promise<Records> {
-  const { sql } = engine;
   const locations = files.map(({ location }) => location);
   const delimiter = givenDelimiter ?? delimiterOf(head);
   checkHeader(head, delimiter, files[0].name);
-
-  // A quoted line break forbids cutting a file into blocks, so it is allowed for only where there may be one.
-  const lines = await engine.load({ format: "text", locations, select: ["value", ...ORIGIN] });
-  const [survey] = await engine.rows(
-    `SELECT bool_or((octet_length(value) - octet_length(replace(value, '"'))) % 2 = 1) AS spans, ` +
-      `min(CASE WHEN NOT is_valid_utf8(value) THEN ${PATH} END) AS foreign FROM ${lines}`,
-  );
-  if (survey.foreign)
-    throw needsConverting(String(survey.foreign).replace(/^file:\/*/, "/"), "is in another encoding than UTF-8");
-  const options = {
-    header: "true",
-    sep: delimiter.replaceAll("\\", "\\\\"),
-    escape: '"',
-    multiLine: String(survey.spans),
-  };
-  const header = await engine.columns(
-    `SELECT * FROM ${await engine.load({ format: "csv", locations: locations.slice(0, 1), options })}`,
-  );
-  const texts = header.map(({ name }) => sql.identifier(name));
+  const multiLine = String(await hasQuotedBreaks(files, engine));
+  const options = { header: "true", sep: delimiter.replaceAll("\\", "\\\\"), escape: '"', multiLine };
+  const first = await engine.load({ format: "csv", locations: locations.slice(0, 1), options });
+  const names = (await engine.columns(`SELECT * FROM ${first}`)).map(({ name }) => name);
+  const texts = names.map(sql.identifier);
   const source = await engine.load({
     format: "csv",
     locations,
@@ -52,59 +31,66 @@ export async function readCsv(
     schema: [...texts, TEXT].map((name) => `${name} STRING`).join(", "),
     select: ["*", ...ORIGIN],
   });
-  const relation = await engine.materialize(
-    `SELECT *, ${NEXT_PLACE}, CASE WHEN ${TEXT} IS NOT NULL THEN ${flaw("fields")} END AS ${FLAW} FROM ${source}`,
+  const relation = await engine.materialize(judgedSql(source, texts, delimiter));
+  const [{ kinds, hasShortRows }] = await engine.rows(
+    `SELECT array(${texts.map(kindsSql).join(", ")}) AS kinds, bool_or(${SHORT}) AS hasShortRows FROM ${relation}`,
   );
-
-  const kindsOf = (text: string): string => {
-    const cases = TYPES.map(
-      ({ pattern }, at) => `WHEN ${text} RLIKE ${sql.text(`^ *(${pattern}) *$`)} THEN ${1 << at}`,
-    );
-    return `bit_or(CASE WHEN coalesce(trim(${text}), '') = '' THEN 0 ${cases.join(" ")} ELSE ${1 << TYPES.length} END)`;
-  };
-  const [{ kinds }] = await engine.rows(
-    `SELECT array(${texts.map(kindsOf).join(", ")}) AS kinds FROM ${relation} WHERE ${FLAW} IS NULL`,
-  );
+  if (hasShortRows) await checkEndings(relation, files, engine);
   return {
     relation,
-    columns: header.map(({ name }, at) => {
-      const type = typeFor((kinds as number[])[at]);
-      return { name, type, value: type === STRING ? texts[at] : `try_cast(trim(${texts[at]}) AS ${type.name})` };
-    }),
+    columns: names.map((name, at) => ({
+      name: name.trim() || `_c${at}`,
+      ...typed(texts[at], (kinds as number[])[at]),
+    })),
   };
 }
 
-/** `kinds` has a bit for each of TYPES that some value took, and a higher one for text. */
-function typeFor(kinds: number): ColumnType {
-  const [whole, decimal, truth] = TYPES.map(({ type }) => type);
-  return { 1: whole, 2: decimal, 3: decimal, 4: truth }[kinds] ?? STRING;
-}
-
-const fieldsOf = (line: string, delimiter: string): string[] => line.replace(/"[^"]*"/g, '""').split(delimiter);
-
-/** The one that cuts the most lines into as many fields as the first, and then into the most fields. */
-function delimiterOf(head: string[]): string {
-  const scores = DELIMITERS.map((delimiter) => {
-    const widths = head.map((line) => fieldsOf(line, delimiter).length);
-    return widths[0] > 1 ? widths.filter((width) => width === widths[0]).length + widths[0] / 1e6 : 0;
+/** A quoted line break forbids cutting a file into blocks, so it is allowed for only where there may be one. */
+async function hasQuotedBreaks(files: SharedFile[], engine: ClusterEngine): Promise<boolean> {
+  const lines = await engine.load({
+    format: "text",
+    locations: files.map(({ location }) => location),
+    select: ["value", ...ORIGIN],
   });
-  return DELIMITERS[scores.indexOf(Math.max(...scores))];
+  const unusual = await engine.rows(
+    `SELECT ${PATH} AS path, count_if((octet_length(value) - octet_length(replace(value, '"'))) % 2 = 1) AS odd, ` +
+      `bool_and(is_valid_utf8(value)) AS valid FROM ${lines} GROUP BY ALL HAVING odd > 0 OR NOT valid`,
+  );
+  const fileAt = fileFinder(files);
+  for (const { path, odd, valid } of unusual) {
+    const { name } = fileAt(String(path));
+    if (!valid) throw needsConverting(name, "is in another encoding than UTF-8");
+    // Spark would take the rest of the file for one field.
+    if (Number(odd) % 2 === 1) throw needsConverting(name, "is cut off inside quotes, or else has a stray quote");
+  }
+  return unusual.length > 0;
 }
 
-function checkHeader(head: string[], delimiter: string, name: string): void {
-  const [header, ...rows] = head.map((line) => fieldsOf(line, delimiter));
-  const isNumber = (field: string): boolean => /^\s*[-+]?\d+([.,]\d+)?\s*$/.test(field);
-  const hasValues = header.every(isNumber) || header.some((field) => isNumber(field) && /[.,]/.test(field));
-  const widest = DELIMITERS.some((other) =>
-    head.slice(1).every((line) => fieldsOf(line, other).length > header.length),
+/** Spark puts a row with too few or too many fields in TEXT. An empty row is no record. */
+function judgedSql(source: string, texts: string[], delimiter: string): string {
+  const fields = `split(regexp_replace(${TEXT}, '"[^"]*"', 'q'), ${sql.text(`\\Q${delimiter}\\E`)})`;
+  const extra = `array_join(slice(${fields}, ${texts.length + 1}, size(${fields})), '')`;
+  const isFlawed = `${TEXT} IS NOT NULL AND (size(${fields}) = 1 OR ${extra} RLIKE '\\\\S')`;
+  const judged =
+    `SELECT *, ${isFlawed} AS citybike_flawed, ${TEXT} IS NOT NULL AND size(${fields}) < ${texts.length} AS ${SHORT} ` +
+    `FROM ${source} WHERE trim(concat_ws('', ${texts.join(", ")})) <> ''`;
+  const values = texts.map((text) => `CASE WHEN NOT citybike_flawed THEN ${text} END AS ${text}`);
+  return (
+    `SELECT ${values.join(", ")}, * EXCEPT (${texts.join(", ")}), ${NEXT_PLACE}, ` +
+    `CASE WHEN citybike_flawed THEN ${flaw("fields")} END AS ${FLAW} FROM (${judged})`
   );
-  if (hasValues || /^sep=/i.test(head[0]) || (rows.length > 0 && header.length === 1 && widest)) {
-    throw needsConverting(name, "is CSV that does not start with its column names");
-  }
-  if (
-    rows.filter((row) => row.length !== header.length).length > Math.max(2, rows.length * 0.75) &&
-    !/"/.test(head.join())
-  ) {
-    throw needsConverting(name, "is CSV whose first line does not match the lines after it");
-  }
+}
+
+/** A file whose only short row is its last was cut off. */
+async function checkEndings(relation: string, files: SharedFile[], engine: ClusterEngine): Promise<void> {
+  const blocks =
+    `SELECT ${PATH}, ${BLOCK}, count_if(${SHORT}) AS found, max_by(${SHORT}, ${PLACE}) AS ends ` +
+    `FROM ${relation} GROUP BY ALL`;
+  const [cut] = await engine.rows(
+    `SELECT ${PATH} AS path FROM (${blocks}) GROUP BY ALL HAVING sum(found) = 1 AND max_by(ends, ${BLOCK}) LIMIT 1`,
+  );
+  if (!cut) return;
+  throw inputError(
+    `${fileFinder(files)(String(cut.path)).name}: is cut off: its last row has too few fields. Download or export it again.`,
+  );
 }

@@ -12,6 +12,8 @@ export interface SharedFile {
   /** For messages. */
   name: string;
   location: string;
+  /** Its path below the folder or pattern that it was found through. */
+  below: string;
   /** As this process sees it; null on S3. */
   bytes: number | null;
 }
@@ -33,9 +35,9 @@ export async function findSharedFiles(
   for (const input of inputs) {
     if (input === "-") throw usageError(`A cluster cannot read standard input. ${CONVERT}`);
     clusterPath(input);
-    const listed = (await listFiles(input, purpose, workspace)).map(({ location }) => location);
-    for (const location of listed.length > 0 ? listed : [input]) {
-      const file = await describeFile(location, workspace.engine);
+    const listed = await listFiles(input, purpose, workspace);
+    for (const { location, below } of listed.length > 0 ? listed : [{ location: input, below: "" }]) {
+      const file = { ...(await describeFile(location, workspace.engine)), below };
       if (file.bytes === 0 && listed.length === 0) throw emptyFile(file.name);
       if (file.bytes !== 0 && !files.has(file.location)) files.set(file.location, file);
     }
@@ -48,10 +50,22 @@ export async function findSharedFiles(
   return [...files.values()];
 }
 
+const keyOf = (path: string): string => path.replace(/^\w+:\/*/, "");
+
+/** Finds a file by its path as Spark spells it. */
+export function fileFinder(files: SharedFile[]): (path: string) => SharedFile {
+  const byKey = new Map(files.map((file) => [keyOf(clusterPath(file.location)), file]));
+  return (path) => {
+    const file = byKey.get(keyOf(decodeURIComponent(path)));
+    if (!file) throw notShared(files[0].location);
+    return file;
+  };
+}
+
 export const emptyFile = (name: string): Error =>
   inputError(`${name}: is empty. Check that the export or download finished.`);
 
-async function describeFile(given: string, engine: ClusterEngine): Promise<SharedFile> {
+async function describeFile(given: string, engine: ClusterEngine): Promise<Omit<SharedFile, "below">> {
   const file = { name: redact(given), location: absoluteLocation(given) };
   if (/(^|\/)[_.][^/]*$|:[^/]*$/.test(file.location)) {
     throw needsConverting(file.name, "has a name with a colon, or with _ or . at its start");

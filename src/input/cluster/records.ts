@@ -11,11 +11,15 @@ export const FLAW = "citybike_flaw";
 /** The text of a record with a flaw. */
 export const TEXT = "citybike_text";
 
+// Once the blocks are counted: a block's place in the reading order, and a record's number in its file.
+export const ORDER = "citybike_order";
+export const NUMBER = "citybike_number";
+
 /** Reasons to reject one record. */
 export const FLAWS = {
   syntax: "the record is not valid JSON",
   shape: "the record is not a JSON object",
-  fields: "the record has another number of fields than the header",
+  fields: "the row has more fields than the header, or just one",
 } as const;
 
 /** Flaws of a whole file: it is not in UTF-8, or not one whole JSON array. */

@@ -6,7 +6,7 @@ import { type Cloud, doubles, type HeldRows, measureMoments, rowsIn } from "./ro
 
 /** A number from 0 to 1 that repeats share. It has nothing in common with the split's hash. */
 const lotSql = ({ features, split }: HeldRows): string =>
-  `((xxhash64(${split.seed}L, ${features.join(", ")}) >>> 11) / 9007199254740992D)`;
+  `(shiftrightunsigned(xxhash64(${split.seed}L, ${features.join(", ")}), 11) / 9007199254740992D)`;
 
 /** The feature values of at most `limit` rows in a random order; of different points unless every row fits. */
 export async function drawRows(held: HeldRows, limit: number): Promise<number[][]> {

@@ -108,7 +108,7 @@ export async function leaveOnCluster(
         solutions.map((centers, at) => ({ centers: embedRows(space, centers), clusters: measured[at].train })),
       );
       return measured.map(({ train, test }, at) => ({
-        train: { wssse: wssseOf(train), silhouette: silhouettes[at] },
+        train: { wssse: wssseOf(train), silhouette: silhouettes[at], lightest: lightestOf(train) },
         wssseTest: held.counts.test > 0 ? wssseOf(test) : null,
       }));
     },
@@ -119,6 +119,11 @@ export async function leaveOnCluster(
 }
 
 const wssseOf = (clusters: Sums[]): number => clusters.reduce((sum, { wssse }) => sum + wssse, 0);
+
+function lightestOf(clusters: Sums[]): number {
+  const weights = clusters.map(({ weight }) => weight).filter((weight) => weight > 0);
+  return Math.min(...weights) / weights.reduce((sum, weight) => sum + weight, 0);
+}
 
 /** The different points themselves, where they are few, or where a summary has fewer than the search needs. */
 async function heaviestPoints(cloud: Cloud, rows: Rows, limit: number): Promise<Reduction> {

@@ -49,8 +49,8 @@ function scoreSteps(name: string, axes: string[], { centers, clusters }: Tallied
   return [
     ...steps,
     {
-      // A row that is alone in its cluster scores 0.
-      [inside]: `CASE WHEN ${size} > weight THEN (${own}) * ${size} / (${size} - weight) END`,
+      // A weight counts as repeats of the row. A row that is alone in its cluster scores 0.
+      [inside]: `CASE WHEN ${size} > least(weight, 1D) THEN (${own}) * ${size} / (${size} - least(weight, 1D)) END`,
       [outside]: leastOtherSql(axes, middles, spreads, label),
     },
     { [name]: `coalesce(try_divide(${outside} - ${inside}, greatest(${inside}, ${outside})), 0D)` },
