@@ -4,10 +4,13 @@ import { inputError } from "../errors.js";
 import type { InputFile } from "./decode.js";
 import { inMebibytes, LIMITS } from "./limits.js";
 
-const STEP_BYTES = 1 << 19;
+/** Small enough that V8 keeps the text among its young objects, and maps no new memory for each step. */
+const STEP_BYTES = 120_000;
+
+const BYTES_A_BREATH = 1 << 20;
 
 /** Patterns are tried only on a window this small, which bounds the stack that they need. */
-const MOST_MATCHED = 8 * STEP_BYTES;
+const MOST_MATCHED = 2 << 20;
 
 /** A window's text, as the characters that its bytes spell. */
 export const fromBytes = (bytes: string): string => Buffer.from(bytes, "latin1").toString();
@@ -106,7 +109,7 @@ export class TextWindow {
 
   /** Whether enough has been read that signals and the progress line should get a turn. */
   get isWinded(): boolean {
-    return this.offset - this.breathedAt > STEP_BYTES;
+    return this.offset - this.breathedAt > BYTES_A_BREATH;
   }
 
   async breathe(signal: AbortSignal): Promise<void> {

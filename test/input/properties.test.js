@@ -29,7 +29,7 @@ const NESTED = [
   fc.record({ a: words, b: fc.array(fc.record({ c: fc.boolean() }), { maxLength: 2 }) }),
 ];
 
-/** Records whose first field is never null. Some tables are long enough for the readers to compile a pattern. */
+/** Records whose first fields are never null. Some tables are long enough for the readers to compile a pattern. */
 const tablesOf = (kinds) =>
   fc
     .array(fc.tuple(fc.constantFrom("size", "é t", 'a"b', "x,y", "a;b", "select"), fc.constantFrom(...kinds)), {
@@ -38,7 +38,10 @@ const tablesOf = (kinds) =>
     })
     .chain((columns) => {
       const fields = columns.map(([name, kind], at) => [`${name}_${at}`, fc.option(kind)]);
-      const record = fc.record({ n: fc.nat(99), ...Object.fromEntries(fields) }, { noNullPrototype: true });
+      const record = fc.record(
+        { n: fc.nat(99), m: fc.nat(9), ...Object.fromEntries(fields) },
+        { noNullPrototype: true },
+      );
       return fc.tuple(fc.array(record, { minLength: 1, maxLength: 12 }), fc.constantFrom(0, 250));
     })
     .map(([records, repeats]) => [...Array(repeats).fill(records[0]), ...records]);

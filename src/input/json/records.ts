@@ -29,7 +29,7 @@ export function layoutOf(head: string): Layout {
 // Commas, record separators, end-of-file marks and the byte-order marks of files that were joined.
 const FILLER = new RegExp(`[,${String.fromCharCode(0x1a, 0x1e)}]|\xef\xbb\xbf`, "y");
 const REMARK_START = new RegExp(REMARK, "y");
-const LINE_END = /\r?\n/y;
+const [RETURN, NEWLINE] = [13, 10];
 const REST_OF_LINE = /[^\r\n]*/y;
 
 /** Steps from one outermost value of a file to the next. The caller reads each. */
@@ -51,7 +51,7 @@ export class Outermost {
     this.isFirst = false;
     scanner.held = undefined;
     if (this.isInList && scanner.more(CLOSE_LIST)) return true;
-    if (layout === "lines" && (isFirst || scanner.glide(LINE_END)) && scanner.peek() === OPEN_OBJECT) return true;
+    if (layout === "lines" && this.skipLineEnd() && scanner.peek() === OPEN_OBJECT) return true;
     for (let lists = isFirst ? 0 : 1; ; lists++) {
       const startsLine = isFirst || scanner.text[scanner.at - 1] === "\n" || scanner.take(/[ \t]*\r?\n/y);
       while (scanner.next() !== -1 && this.skipFiller()) this.isRegular = false;
@@ -66,6 +66,14 @@ export class Outermost {
       this.isInList = scanner.enter(CLOSE_LIST);
       if (this.isInList) return true;
     }
+  }
+
+  private skipLineEnd(): boolean {
+    const { scanner } = this;
+    const at = scanner.text.charCodeAt(scanner.at) === RETURN ? scanner.at + 1 : scanner.at;
+    const isEnd = scanner.text.charCodeAt(at) === NEWLINE;
+    if (isEnd) scanner.at = at + 1;
+    return isEnd;
   }
 
   private skipFiller(): boolean {
