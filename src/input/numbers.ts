@@ -67,6 +67,11 @@ export function numberSql(
   }, given);
   // Each engine's own cast takes more than numbers: 1_000, 1d, 0x1p3.
   const checked = `regexp_extract(${tidy}, ${sql.text(WHOLE_TEXT)}, 0)`;
-  const isPlain = matchesSql(given, WHOLE_TEXT, sql);
-  return `try_cast(CASE WHEN ${isPlain} THEN ${given} ELSE ${checked} END AS DOUBLE)`;
+  const cases = [
+    `WHEN ${matchesSql(given, WHOLE_TEXT, sql)} THEN ${given}`,
+    // Short cuts past the rewrites, which are slow.
+    `WHEN NOT ${matchesSql(given, "[0-9]", sql)} THEN NULL`,
+    kind === "degrees" ? `WHEN ${matchesSql(given, "^-?[0-9]+,[0-9]+$", sql)} THEN replace(${given}, ',', '.')` : "",
+  ];
+  return `try_cast(CASE ${cases.join(" ")} ELSE ${checked} END AS DOUBLE)`;
 }

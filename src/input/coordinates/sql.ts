@@ -10,6 +10,8 @@ export interface Reading {
   text: string;
 }
 
+const DECIMAL = "-?[0-9]+[.][0-9]+";
+
 const firstOf = (choices: string[]): string => (choices.length > 1 ? `coalesce(${choices.join(", ")})` : choices[0]);
 
 /** One axis, from the first of the pairs that has it. */
@@ -32,7 +34,13 @@ export function axisSql(pair: Pair, axis: Axis, sql: Dialect): string {
     const number = `regexp_extract(${text}, ${sql.text(pattern)}, ${placeOf(axis, order) + 1})`;
     return `WHEN ${matchesSql(text, pattern, sql)} THEN ${number}`;
   });
-  return capturedSql(`CASE ${cases.join(" ")} END`, sql);
+  const part = (whole: string, mark: string, at: number): string => `split_part(${whole}, '${mark}', ${at + 1})`;
+  const inBrackets = part(part(text, "(", 1), ")", 0);
+  // Capturing is many times slower than matching, so the two commonest forms are cut up without it.
+  return `CASE
+    WHEN ${matchesSql(text, `^${DECIMAL}, ?${DECIMAL}$`, sql)} THEN CAST(${part(text, ",", placeOf(axis, pair.order))} AS DOUBLE)
+    WHEN ${matchesSql(text, `^POINT ?[(]${DECIMAL} ${DECIMAL}[)]$`, sql)} THEN CAST(${part(inBrackets, " ", placeOf(axis, "lon,lat"))} AS DOUBLE)
+    ELSE ${capturedSql(`CASE ${cases.join(" ")} END`, sql)} END`;
 }
 
 /** The patterns let through only digits, so their minus, comma and degree sign are all that is left to change. */
