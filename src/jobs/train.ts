@@ -14,7 +14,8 @@ import { openTrainingSet } from "../training/open.js";
 import { writePredictions } from "../training/predictions.js";
 import { findCurrent, finishVersion, release, type Trained } from "../training/publish.js";
 import { selectModel } from "../training/select.js";
-import { succeed } from "../training/succession.js";
+import { holdSteady } from "../training/steady.js";
+import { onSameFeatures, succeed } from "../training/succession.js";
 import { type Journal, openJournal, summarize } from "../training/summarize.js";
 
 /** A model that fails a gate is still a result: its summary says `current: false`. */
@@ -66,8 +67,10 @@ async function trainInto(
   }
 
   progress("Sweeping k");
-  const selection = await journal.timed("sweep", () => selectModel(set, table.name, settings, workspace));
-  log.info({ chosenK: selection.centers.length, ...selection.choice }, selection.choice.reason);
+  const best = await journal.timed("sweep", () => selectModel(set, table.name, settings, workspace));
+  log.info({ chosenK: best.centers.length, ...best.choice }, best.choice.reason);
+  const previous = current && onSameFeatures(current.model, { ...features, features: features.names });
+  const selection = await holdSteady(best, previous, set, settings, log);
   const fitted: Clustering = {
     kind: "kmeans",
     features: features.names,

@@ -11,6 +11,7 @@ export interface TrainOptions extends InputOptions {
   k?: number | "auto";
   testFraction?: number;
   refit?: boolean;
+  steady?: number;
   seed?: number;
   maxRejected?: number;
   distance?: "euclidean" | "geodesic";
@@ -59,6 +60,7 @@ export const TRAIN_OPTIONS = {
   k: { type: chosenK, fallback: "auto", help: "clusters in the saved model" },
   testFraction: { type: testFraction, fallback: "0.3", help: "share of rows held out; 0 trains on every row" },
   refit: { type: onOff, fallback: "false", help: "once k is chosen, train the saved model on every row" },
+  steady: { type: share, fallback: "0.02", help: "with --refit, the share of WSSSE to give up to keep the zones" },
   seed: { type: seed, fallback: "1", help: "fixes the split and the search" },
   maxRejected: { type: share, fallback: "0.1", help: "share of unusable rows above which the run fails" },
   distance: { type: oneOf("euclidean", "geodesic"), help: "geodesic is on the globe, in metres (default: euclidean)" },

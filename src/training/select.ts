@@ -15,7 +15,7 @@ export interface Selection {
   refit: boolean;
 }
 
-const scoresOf = ({ train, wssseTest }: Evaluation): Selection["scores"] => ({
+export const scoresOf = ({ train, wssseTest }: Evaluation): Selection["scores"] => ({
   wssseTrain: train.wssse,
   wssseTest,
   silhouette: train.silhouette,

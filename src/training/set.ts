@@ -35,6 +35,8 @@ export interface TrainingSet {
   countDistinct(rows: Rows, limit: number): Promise<number>;
   /** The best centres found for each k; `ks` rise. */
   fit(rows: Rows, ks: number[]): Promise<Centers[]>;
+  /** Where Lloyd's iterations on every row lead from these centres. */
+  settle?(centers: Centers): Promise<Centers>;
   /** Few centres that leave no row, training or test, further than `radius` from its nearest. */
   cover(radius: number): Promise<Centers>;
   evaluate(solutions: Centers[]): Promise<Evaluation[]>;

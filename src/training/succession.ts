@@ -6,7 +6,7 @@ import type { Drift } from "../model/summary.js";
 import { compareRows } from "./columns.js";
 import type { Centers, TrainingSet } from "./set.js";
 
-type Previous = Pick<Clustering, "transform" | "centers">;
+export type Previous = Pick<Clustering, "transform" | "centers">;
 
 /** A new model, numbered to follow the current one. */
 export interface Succession {
@@ -49,7 +49,10 @@ export async function succeed(
 }
 
 /** The previous model with its features in the new one's order; null when they are other features. */
-function onSameFeatures(previous: Clustering, model: Clustering): Previous | null {
+export function onSameFeatures(
+  previous: Clustering,
+  model: Pick<Clustering, "features" | "coordinates">,
+): Previous | null {
   const [before, now] = [previous.coordinates, model.coordinates];
   const sources = model.features.map((name, at) =>
     before && now ? before[at === now.latitude ? "latitude" : "longitude"] : previous.features.indexOf(name),
