@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
@@ -132,6 +133,17 @@ test.each(["plain", "standardized", "geodesic", "classifier"])(
     expect(stations.map(model.predict)).toEqual(readJson(fixture, "expected.json")[name]);
   },
 );
+
+test("the built library loads our models and Spark's with native code turned off", () => {
+  const program = `import { loadModel } from "./dist/index.js";
+    for (const name of ["format-1/geodesic", "spark-4.1/scaled"]) console.log((await loadModel("test/fixtures/" + name)).k);`;
+  const run = spawnSync(process.execPath, ["--no-addons", "--input-type=module", "-e", program], {
+    cwd: ROOT,
+    env: { ...process.env, FORCE_COLOR: undefined },
+    encoding: "utf8",
+  });
+  expect([run.stdout, run.stderr]).toEqual(["6\n5\n", ""]);
+});
 
 test("a classifier saves without a Spark copy, and is refused where clusters are expected", async () => {
   const classifier = await fixtureModel("classifier");
