@@ -68,7 +68,7 @@ export const TRAIN_OPTIONS = {
   weight: { type: text("column"), help: "count each row by this column, such as docks or trips" },
   maxRadius: { type: length, help: "find a small k that keeps every row this close to its centre, such as 800m" },
   solver: { type: oneOf("auto", "ml-kmeans", "accelerated"), fallback: "auto", help: "what runs Lloyd's iterations" },
-  threads: { type: wholeNumber(1), help: "most threads to use; results do not depend on it (default: every core)" },
+  threads: { type: wholeNumber(1), help: "threads for the engine; results do not depend on it (default: every core)" },
   keep: { type: wholeNumber(1), help: "after the run, keep only this many versions" },
   maxRowDrop: { type: share, help: "keep the previous model if the usable rows fell by more than this share" },
   maxShift: { type: length, help: "keep the previous model if a centre moved further than this, such as 500m" },

@@ -22,7 +22,7 @@ export async function loadIntoMemory(
   settings: TrainSettings,
   { engine, signal, progress, log }: Workspace,
 ): Promise<TrainingSet> {
-  const { seed, solver, threads } = settings;
+  const { seed, solver } = settings;
   const featureCount = features.values.length;
   const selected = features.weight ? [...features.values, features.weight] : features.values;
   const loaded = await engine.numbers(`SELECT ${selected.join(", ")} FROM ${table.relation} WHERE ${features.usable}`);
@@ -53,7 +53,6 @@ export async function loadIntoMemory(
   const search = (step: string): SearchOptions => ({
     seed,
     solver,
-    threads,
     signal,
     onProgress: (share) => progress(step, share),
   });
@@ -71,9 +70,8 @@ export async function loadIntoMemory(
     cover: async (radius) => restoreRows(space, await coverWithin(points.all, radius, search("Fitting the radius"))),
     async evaluate(solutions) {
       const centers = solutions.map((solution) => embedRows(space, solution).values);
-      const train = await evaluate(points.train, centers, { silhouette: true, threads, signal });
-      const test =
-        trainCount < count ? await evaluate(points.test, centers, { silhouette: false, threads, signal }) : null;
+      const train = await evaluate(points.train, centers, { silhouette: true, signal });
+      const test = trainCount < count ? await evaluate(points.test, centers, { silhouette: false, signal }) : null;
       return train.map((quality, at) => ({ train: quality, wssseTest: test ? test[at].wssse : null }));
     },
     overlap: async (centers, previous) => overlapOf(columns, { transform, centers }, previous),
