@@ -41,6 +41,6 @@ export async function run(bench) {
     });
     deepStrictEqual(...answers(ours.output, peer.output), `${work}: the two answers differ`);
     const note = "process start included; the answers agree";
-    bench.report({ work, ours, peer, target: "5×", met: (speedup) => speedup >= 5, memory: true, note });
+    bench.report({ work, ours, peer, target: "5×", met: (speedup) => speedup >= 5, note });
   }
 }
