@@ -49,7 +49,7 @@ export async function fitAll(points: Points, ks: number[], options: SearchOption
     let solution = { centers: cloud.values, cost: 0 };
     if (k < countOf(cloud)) {
       const effort = effortFor(cloud, k, ks.length);
-      const stages = stagesFor(k, effort.cells);
+      const stages = await stagesFor(k, effort.cells);
       const options = { effort, random: randomFrom(seed, k), pace, prepare: stages.prepare, onProgress: report };
       solution = await finish(await search(stages.summary, k, options), stages);
       solution = await noWorseThan(solutions.at(-1), solution, cloud, stages.finish, pace);

@@ -1,5 +1,9 @@
 import { assign } from "./assign.js";
+import { boundsStep } from "./bounds.js";
+import type { Pace } from "./pace.js";
 import { type Cloud, countOf, rowOf } from "./points.js";
+import { randomFrom } from "./random.js";
+import { drawCenters } from "./seeds.js";
 
 const MEDIAN_ROWS = 101;
 const MOST_CAPPINGS = 20;
@@ -29,6 +33,15 @@ export function samplerOf(cloud: Cloud): (size: number) => Cloud {
     for (const [at, row] of rows.entries()) picked.set(rowOf(values, row, dimensions), at * dimensions);
     return { values: picked, weights: Float64Array.from(stands), dimensions, sphere };
   };
+}
+
+/** At most `count` small clusters of a cloud, as weighted points. They grow from seeds among a few of its points. */
+export async function condense(cloud: Cloud, few: Cloud, count: number, pace: Pace): Promise<Cloud> {
+  const { dimensions, sphere } = cloud;
+  const seeds = await drawCenters(few, count, randomFrom(0, count), pace);
+  const { means, masses } = await boundsStep(cloud, count, pace)((await boundsStep(few, count, pace)(seeds)).means);
+  const values = means.filter((_, at) => masses[Math.floor(at / dimensions)] > 0);
+  return { values, weights: masses.filter((mass) => mass > 0), dimensions, sphere };
 }
 
 /** The amount at which a point is certain to be taken, such that about `size` are. One giant cannot hide the next. */

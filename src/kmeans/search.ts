@@ -18,8 +18,6 @@ export interface Search {
 /** Fresh starts may take this share of the work, and grafts make up this share of the trials. */
 const STARTS_SHARE = 0.25;
 const GRAFTS_SHARE = 0.55;
-/** The search ends early once this share of its effort has passed without a new best. */
-const IDLE_SHARE = 0.5;
 const LARGEST_GRAFT = 60;
 const MOST_ROUNDS = 200;
 /** A trial is given up when this many rounds, each gaining as much as its last, would not make it a winner. */
@@ -37,44 +35,41 @@ export async function search(cloud: Cloud, k: number, options: Search): Promise<
   do {
     const drawn = await drawCenters(cloud, k, random, pace);
     partition.reset(prepare ? (await prepare(drawn)).centers : drawn);
-    for (let round = 0; round < MOST_ROUNDS && partition.improve(); round++) if (pace.due) await pace.rest();
+    await settle(partition, Number.POSITIVE_INFINITY, options);
     population.push(partition.save());
   } while (population.length < effort.population && partition.work < STARTS_SHARE * effort.work);
 
   const started = partition.work;
-  let lowest = Math.min(...population.map(({ cost }) => cost));
-  for (let trial = 0, spent = 0, limit = IDLE_SHARE; trial < effort.trials && spent < limit; trial++) {
-    const place = trial % population.length;
+  const distinct = Math.max(1e-9, effort.tolerance);
+  let best = population.reduce((lowest, { cost }, place) => (cost < population[lowest].cost ? place : lowest), 0);
+  for (let trial = 0, spent = 0, limit = effort.idle; trial < effort.trials && spent < limit; trial++) {
+    const place = random() < effort.focus ? best : trial % population.length;
     const [parent, donor] = [population[place], population[below(population.length, random)]];
     partition.restore(parent);
     const changed = donor !== parent && random() < GRAFTS_SHARE ? graft(partition, donor.centers, random) : [];
     partition.redeal(changed.length > 0 ? changed : relocate(partition, cloud, random));
+    await settle(partition, parent.cost, options);
     spent = Math.max(trial / effort.trials, (partition.work - started) / effort.work);
-    if (settle(partition, parent.cost) && isNew(partition.cost, population)) {
-      population[place] = partition.save();
-      if (partition.cost < lowest) [lowest, limit] = [partition.cost, Math.min(1, spent + IDLE_SHARE)];
-    }
-    if (pace.due) {
-      onProgress(Math.min(1, spent));
-      await pace.rest();
-    }
+    if (trial % 64 === 63) onProgress(Math.min(1, spent));
+    const { cost } = partition;
+    // Copies of one solution would have nothing to teach each other.
+    if (!(cost < parent.cost) || population.some((held) => Math.abs(held.cost - cost) <= distinct * cost)) continue;
+    if (cost < population[best].cost) [best, limit] = [place, Math.min(1, spent + effort.idle)];
+    population[place] = partition.save();
   }
   return population.sort((a, b) => a.cost - b.cost);
 }
 
-/** Copies of one solution would have nothing to teach each other. */
-const isNew = (cost: number, population: Solution[]): boolean =>
-  population.every((held) => Math.abs(held.cost - cost) > 1e-9 * cost);
-
-/** Whether the partition comes to rest below the target. */
-function settle(partition: Partition, target: number): boolean {
+/** Lets the points settle, unless it becomes plain that the cost will not fall below the target. */
+async function settle(partition: Partition, target: number, { effort, pace }: Search): Promise<void> {
   let before = Number.POSITIVE_INFINITY;
   for (let round = 0; round < MOST_ROUNDS && partition.improve(); round++) {
+    if (pace.due) await pace.rest();
     const { cost } = partition;
-    if (cost - target > PATIENCE * (before - cost)) return false;
+    const gain = Math.abs(before - cost);
+    if (cost - target > PATIENCE * gain || gain < effort.tolerance * cost) return;
     before = cost;
   }
-  return partition.cost < target;
 }
 
 /** The best of a few clusters drawn at random: the least if `sign` is 1, the greatest if it is -1. */

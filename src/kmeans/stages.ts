@@ -33,8 +33,8 @@ const CELL_HEATS = [
   { zoom: 36, tolerance: 4e-6, most: 2, lag: 0.001 },
 ];
 const SAMPLE_HEATS = [
-  { zoom: 5, tolerance: 1e-4, most: 8, lag: 0.02 },
-  { zoom: 20, tolerance: 1e-5, most: 2, lag: 0.003 },
+  { zoom: 6, tolerance: 1e-4, most: 8, lag: 0.02 },
+  { zoom: 24, tolerance: 2e-5, most: 3, lag: 0.004 },
 ];
 
 /** Up to this many values, the last iterations run until no point changes cluster; beyond, down to this gain. */
@@ -51,7 +51,7 @@ export async function stagesOf(
   tree: Tree | undefined,
   solver: Solver,
   pace: Pace,
-): Promise<(k: number, cells: number) => Stages> {
+): Promise<(k: number, cells: number) => Promise<Stages>> {
   const { dimensions, sphere } = all;
   const viewOf = tree ? treeViews(tree) : sampledViews(all, pace);
   const library = solver === "ml-kmeans" ? (await import("./library.js")).libraryStep(all, pace) : undefined;
@@ -69,9 +69,12 @@ export async function stagesOf(
     return (centers) => lloyd(centers, { cloud, step, tolerance, momentum: tolerance > 0, pace });
   };
 
-  return (k, cells) => {
+  return async (k, cells) => {
     const coarse = viewOf(cells, 1);
-    const prepare = !tree || (coarse.whole && library) ? byChords(coarse, k, START_GAIN) : undefined;
+    const summary = await coarse.summaryFor(k);
+    const prepare = (tree ? coarse.whole && library : summary === coarse.cloud())
+      ? byChords(coarse, k, START_GAIN)
+      : undefined;
     // In many dimensions, most of the cost is beyond any centre's reach, so the gains that matter are smaller.
     const tolerance = all.values.length <= EXACT_VALUES ? 0 : LAST_GAIN / (tree ? 1 : k);
     const finish = refiner(viewOf(Number.POSITIVE_INFINITY, 1), k, tolerance);
@@ -81,6 +84,6 @@ export async function stagesOf(
       most,
       lag: wide && at === 0 ? CHORD_LAG : lag,
     }));
-    return { summary: coarse.cloud(), prepare, heats, finish };
+    return { summary, prepare, heats, finish };
   };
 }

@@ -46,7 +46,7 @@ export async function thin(points: Points, balls: Balls, options: Thinning): Pro
       // When every ball may move, which one is taken out matters little.
       if (smallestFirst.length <= round.movers + 1 && failed >= 4) break;
       if (members[smallestFirst[at]].length > 0 && !(await thinner.remove(smallestFirst[at], round))) failed++;
-      options.onProgress(Math.min(1, thinner.work / budget));
+      if (at % 64 === 0) options.onProgress(Math.min(1, thinner.work / budget));
     }
   }
   return Float64Array.from(alive().flatMap((ball) => [...rowOf(centers, ball, points.dimensions)]));

@@ -4,7 +4,7 @@ import { filterStep } from "./filter.js";
 import type { Step } from "./lloyd.js";
 import type { Pace } from "./pace.js";
 import { type Cloud, countOf } from "./points.js";
-import { samplerOf } from "./sample.js";
+import { condense, samplerOf } from "./sample.js";
 import { cellsOf, grainFor, type Tree } from "./tree.js";
 
 /** Some weighted points that stand for all of them, and the quickest step of Lloyd's on those. */
@@ -12,6 +12,8 @@ export interface View {
   /** Whether they are the points themselves. */
   whole: boolean;
   cloud(): Cloud;
+  /** What to search on for k centres. */
+  summaryFor(k: number): Cloud | Promise<Cloud>;
   stepFor(k: number): Step;
 }
 
@@ -26,16 +28,32 @@ export function treeViews(tree: Tree): Views {
   return (size, zoom) => {
     // On a plane, a cell half as large has half the weight and half the squared width.
     const grain = 1.5 * size * zoom > count ? 0 : grainOf(rounded(size)) / zoom ** 2;
-    return { whole: grain === 0, cloud: () => cellsAt(grain), stepFor: (k) => filterStep(tree, k, grain) };
+    const cloud = (): Cloud => cellsAt(grain);
+    return { whole: grain === 0, cloud, summaryFor: cloud, stepFor: (k) => filterStep(tree, k, grain) };
   };
 }
 
+/** Cells made from a large sample weigh each region better than a small sample does, and are fewer to search. */
+const ROWS_A_CELL = 16;
+const CONDENSED_ZOOM = 24;
+const LEAST_CELLS_A_CENTER = 6;
+
 /** Samples, for more dimensions than a tree can serve. */
 export function sampledViews(all: Arranged, pace: Pace): Views {
-  const sampleOf = remembered(samplerOf(all));
+  const sampler = samplerOf(all);
+  const sampleOf = remembered((size) => (2 * size > countOf(all) ? all : sampler(size)));
+  const condensedOf = remembered((size) =>
+    condense(sampleOf(size * CONDENSED_ZOOM), sampleOf(size), Math.ceil(size / ROWS_A_CELL), pace),
+  );
   return (size, zoom) => {
-    const cloud = 2 * size * zoom > countOf(all) ? all : sampleOf(rounded(size) * zoom);
-    return { whole: cloud === all, cloud: () => cloud, stepFor: (k) => boundsStep(cloud, k, pace) };
+    const cloud = sampleOf(rounded(size) * zoom);
+    const whole = cloud === all;
+    const summaryFor = async (k: number): Promise<Cloud> => {
+      if (whole || size < ROWS_A_CELL * LEAST_CELLS_A_CENTER * k) return cloud;
+      const cells = await condensedOf(rounded(size));
+      return countOf(cells) > k ? cells : cloud;
+    };
+    return { whole, cloud: () => cloud, summaryFor, stepFor: (k) => boundsStep(cloud, k, pace) };
   };
 }
 
