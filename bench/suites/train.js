@@ -1,29 +1,13 @@
 // The whole job, from JSON Lines to a saved model, process start included.
-import { appendFileSync } from "node:fs";
-import { city } from "../shapes.js";
+import { stationFile } from "../stations.js";
 
-const BATCH = 100_000;
 const MOST_BYTES = 1.5e9;
-
-function writeStations(path, count) {
-  const places = city(count);
-  for (let start = 0; start < count; start += BATCH) {
-    const lines = Array.from({ length: BATCH }, (_, step) => {
-      const number = start + step;
-      const [latitude, longitude] = [0, 1].map((axis) => Number(places[2 * number + axis].toFixed(6)));
-      const address = `Street ${number % 977} / Road ${number % 613}`;
-      return `${JSON.stringify({ number, name: `${number} - ${address.toUpperCase()}`, address, latitude, longitude })}\n`;
-    });
-    appendFileSync(path, lines.join(""));
-  }
-}
 
 /** Each side draws its own 70% of the rows, so the figure is for one row. */
 const perRow = ({ output }) => output.sweep.find(({ k }) => k === 10).wssseTrain / output.rows.train;
 
 export async function run(bench) {
-  const million = await bench.data("stations-1m.jsonl", (path) => writeStations(path, 1e6));
-  const tenMillion = await bench.data("stations-10m.jsonl", (path) => writeStations(path, 1e7));
+  const [million, tenMillion] = [await stationFile(bench, 1), await stationFile(bench, 10)];
   const train = (file) => bench.cli(["train", file, "--json"]);
   const targets = { "polars and scikit-learn": [4, "4×"], "polars and faiss": [1, "faster"] };
   const { ours, ...peers } = await bench.race({

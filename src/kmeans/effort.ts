@@ -1,4 +1,5 @@
 import type { Arranged } from "./arrange.js";
+import { countOf } from "./points.js";
 import { TREE_DIMENSIONS } from "./tree.js";
 
 export interface Effort {
@@ -41,7 +42,8 @@ const LEAN_ON_SAMPLES = {
 };
 
 /** What to spend on one k. It is counted in steps, not seconds, so that the result is the same on any machine. */
-export function effortFor({ rows, dimensions }: Arranged, k: number, swept: number): Effort {
+export function effortFor(cloud: Arranged, k: number, swept: number): Effort {
+  const { rows, dimensions } = cloud;
   const ease = Math.min(1, FEW_ROWS / rows) ** 1.5;
   const share = ease * Math.min(1, FULL_SWEEP / swept);
   const between = (least: number, most: number): number => least + (most - least) * share;
@@ -49,12 +51,14 @@ export function effortFor({ rows, dimensions }: Arranged, k: number, swept: numb
   const least = Math.min(lean.cellsACenter * Math.max(k, lean.leastCenters), MOST_CELLS);
   const cells = Math.max(least, 8 * k, Math.min(FEW_ROWS * ease, lean.mostCellsACenter * k));
   const leanWork = 1e6 * k * Math.sqrt(dimensions);
+  // As k nears the number of points, there is ever less to decide.
+  const worthwhile = 1e7 + 1.5e6 * (countOf(cloud) - k);
   return {
     cells,
     population: k === 1 ? 1 : Math.round(between(lean.population, Math.max(lean.population, Math.min(16, 6 + k)))),
     trials:
       k === 1 ? 0 : between(lean.trialsACenter * k + (k * k) / 8, Math.max(20, lean.trialsACenter) * k + 2 * k * k),
-    work: between(leanWork, Math.max(leanWork, 8e6 * Math.min(k + 4, 200))),
+    work: Math.min(worthwhile, between(leanWork, Math.max(leanWork, 8e6 * Math.min(k + 4, 200)))),
     focus: between(lean.focus, 0.05),
     idle: between(1, 0.5),
     tolerance: 1e-4 * Math.min(1, 5 / k) * (1 - ease),
