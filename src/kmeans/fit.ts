@@ -1,7 +1,7 @@
 import { type Arranged, arrange } from "./arrange.js";
 import { effortFor } from "./effort.js";
 import { keepTree } from "./evaluate.js";
-import { outOfFrame } from "./frame.js";
+import { intoFrame, outOfFrame } from "./frame.js";
 import { Pace } from "./pace.js";
 import { countOf, type Points, type Solution } from "./points.js";
 import { randomFrom } from "./random.js";
@@ -34,13 +34,7 @@ export async function fitAll(points: Points, ks: number[], options: SearchOption
   const { seed, signal, onProgress } = options;
   const pace = new Pace(signal);
   onProgress?.(0);
-  const cloud = await arrange(points, pace);
-  const { dimensions, sphere } = cloud;
-  if (ks.some((k, at) => !Number.isInteger(k) || k <= (ks[at - 1] ?? 0) || k > countOf(cloud))) {
-    throw new RangeError(`k must rise from 1 to at most ${countOf(cloud)}, the distinct points: got ${ks.join(", ")}.`);
-  }
-  const tree = dimensions <= TREE_DIMENSIONS ? buildTree(cloud) : undefined;
-  const stagesFor = await stagesOf(cloud, tree, solverFor(points, options.solver), pace);
+  const { cloud, tree, stagesFor } = await prepare(points, ks, options, pace);
   const total = ks.reduce((sum, k) => sum + k, 0);
   const solutions: Solution[] = [];
   let done = 0;
@@ -50,8 +44,8 @@ export async function fitAll(points: Points, ks: number[], options: SearchOption
     if (k < countOf(cloud)) {
       const effort = effortFor(cloud, k, ks.length);
       const stages = await stagesFor(k, effort.cells);
-      const options = { effort, random: randomFrom(seed, k), pace, prepare: stages.prepare, onProgress: report };
-      solution = await finish(await search(stages.summary, k, options), stages);
+      const searching = { effort, random: randomFrom(seed, k), pace, prepare: stages.prepare, onProgress: report };
+      solution = await finish(await search(stages.summary, k, searching), stages);
       solution = await noWorseThan(solutions.at(-1), solution, cloud, stages.finish, pace);
     }
     solutions.push(solution);
@@ -59,7 +53,33 @@ export async function fitAll(points: Points, ks: number[], options: SearchOption
     done += k;
   }
   if (tree) keepTree(points, tree);
-  return solutions.map(({ centers }) => outOfFrame(sphere ? ontoSphere(centers, dimensions, sphere) : centers, cloud));
+  return solutions.map((solution) => restore(solution, cloud));
+}
+
+/**
+ * Where Lloyd's iterations lead from the given centres, with no search. They keep their order unless one loses all its
+ * points and is placed anew. There may be no more of them than distinct points.
+ */
+export async function fitFrom(points: Points, start: Float64Array, options: SearchOptions): Promise<Float64Array> {
+  const k = start.length / points.dimensions;
+  const { cloud, stagesFor } = await prepare(points, [k], options, new Pace(options.signal));
+  const stages = await stagesFor(k, Number.POSITIVE_INFINITY);
+  const solution = await stages.finish(intoFrame(start, cloud));
+  options.onProgress?.(1);
+  return restore(solution, cloud);
+}
+
+async function prepare(points: Points, ks: number[], { solver }: SearchOptions, pace: Pace) {
+  const cloud = await arrange(points, pace);
+  if (ks.some((k, at) => !Number.isInteger(k) || k <= (ks[at - 1] ?? 0) || k > countOf(cloud))) {
+    throw new RangeError(`k must rise from 1 to at most ${countOf(cloud)}, the distinct points: got ${ks.join(", ")}.`);
+  }
+  const tree = cloud.dimensions <= TREE_DIMENSIONS ? buildTree(cloud) : undefined;
+  return { cloud, tree, stagesFor: await stagesOf(cloud, tree, solverFor(points, solver), pace) };
+}
+
+function restore({ centers }: Solution, cloud: Arranged): Float64Array {
+  return outOfFrame(cloud.sphere ? ontoSphere(centers, cloud.dimensions, cloud.sphere) : centers, cloud);
 }
 
 /** Takes the search's solutions through ever finer views of the points, dropping those that fall behind. */

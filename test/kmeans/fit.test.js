@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { blobs, city, repeats, uniform } from "../../bench/shapes.js";
-import { fitAll } from "../../src/kmeans/fit.js";
+import { fitAll, fitFrom } from "../../src/kmeans/fit.js";
 import { countDistinct } from "../../src/kmeans/points.js";
 import { centersOf, expectNear, forAll, meansOf, nearest, pointsOf, rowsOf, shuffled, sorted, wssse } from "./plain.js";
 
@@ -133,6 +133,23 @@ test("a million equal rows are one point", async () => {
   expect(await centersOf(points, [1])).toEqual([[[153.02, 153.02]]]);
   await expect(centersOf(points, [2])).rejects.toThrow("at most 1, the distinct points");
 });
+
+test.each([
+  [2, "ml-kmeans"],
+  [2, "accelerated"],
+  [6, "accelerated"],
+])(
+  "in %i dimensions, %s goes from given centres to the nearby optimum, not the best one",
+  async (dimensions, solver) => {
+    const rows = [0, 1, 10, 11, 20, 21].map((x) => new Array(dimensions).fill(1000 + x));
+    const from = async (...starts) => {
+      const start = pointsOf(starts.map((x) => new Array(dimensions).fill(1000 + x))).values;
+      return rowsOf(await fitFrom(pointsOf(rows), start, { seed: 1, solver }), dimensions).map(([x]) => [x - 1000]);
+    };
+    expectNear(await from(15, 0.2, 0.9), [[15.5], [0], [1]], 1e-9);
+    expectNear(sorted(await from(0, 15, 9999)), [[0.5], [10.5], [20.5]], 1e-9);
+  },
+);
 
 test("progress rises to 1", async () => {
   const shares = [];
