@@ -33,13 +33,19 @@ const examplesOf = (lines: string[]): string =>
   `\nExamples:\n${lines.map((line) => `  ${PROGRAM} ${line}`).join("\n")}`;
 
 /** What the arguments ask for; null when they asked for help or the version, which has then been printed. */
-export function parseArguments(args: string[], env: NodeJS.ProcessEnv, print: (text: string) => void): Request | null {
+export function parseArguments(
+  args: string[],
+  env: NodeJS.ProcessEnv,
+  print: (text: string) => void,
+  width = 120,
+): Request | null {
   let request: Request | null = null;
   const program = new Parser(PROGRAM)
     .description("Groups bike stations into zones with k-means, and saves the model for later jobs.")
     .version(TOOL_VERSION)
     .exitOverride()
-    .configureOutput({ writeOut: print, writeErr: () => {} })
+    .configureHelp({ minWidthToWrap: 30 })
+    .configureOutput({ writeOut: print, writeErr: () => {}, getOutHelpWidth: () => width })
     .addHelpText("after", `${examplesOf(COMMANDS.map(({ examples }) => examples[0]))}\n${FOOTER}`);
   for (const command of COMMANDS) {
     const table = { ...command.options, ...SHELL_OPTIONS };

@@ -24,7 +24,7 @@ export async function run(host: NodeJS.Process): Promise<number> {
   const signal = watchForStop(host);
   let logging: Logging | undefined;
   try {
-    const request = parseArguments(host.argv.slice(2), env, (text) => stdout.write(text));
+    const request = parseArguments(host.argv.slice(2), env, (text) => stdout.write(text), stdout.columns || undefined);
     if (!request) return 0;
     const { json: jsonOption, logLevel: levelOption, ...options } = request.options;
     const { json, logLevel } = parseSettings(SHELL_OPTIONS, { json: jsonOption, logLevel: levelOption });
