@@ -62,6 +62,9 @@ export async function openSpark(master: string, host: Omit<Workspace, "engine">)
     throw error;
   }
   host.log.info({ master: address.name, sparkVersion }, `Connected to Spark ${sparkVersion} at ${address.name}`);
+  // Without an executor Spark waits for ever, and says so only in its own log.
+  const waiting = `no query has finished in ${timeout} s. If the cluster is idle, check that a worker has room for an executor.`;
+  const starved = setTimeout(() => host.log.warn({}, `${address.name}: ${waiting}`), timeout * 1000).unref();
   const cached: string[] = [];
   const shared = new Set<string>();
   let serial = 0;
@@ -90,7 +93,11 @@ export async function openSpark(master: string, host: Omit<Workspace, "engine">)
     sql,
     // Spark runs a command as soon as it analyses it; in brackets, only a query parses.
     columns: (query) => schemaOf(sqlRelation(`SELECT * FROM (${query}\n)`)),
-    rows: async (query) => (await run({ root: sqlRelation(query) })).flatMap(rowsOf),
+    async rows(query) {
+      const streams = await run({ root: sqlRelation(query) });
+      clearTimeout(starved);
+      return streams.flatMap(rowsOf);
+    },
     async *batches(query): AsyncIterable<Row[]> {
       for await (const stream of session.execute({ root: sqlRelation(query) })) {
         const rows = rowsOf(stream);
@@ -123,9 +130,7 @@ export async function openSpark(master: string, host: Omit<Workspace, "engine">)
     async checkOutput(location) {
       const folder = folderOf(location);
       if (shared.has(folder)) return;
-      const starved = `${address.name}: no task has finished yet. Check that the cluster has workers with room for an executor.`;
-      const warning = setTimeout(() => host.log.warn({}, starved), timeout * 1000);
-      await checkShared(folder, engine, host.storage).finally(() => clearTimeout(warning));
+      await checkShared(folder, engine, host.storage);
       shared.add(folder);
     },
     async prepareFor(size) {
@@ -142,7 +147,10 @@ export async function openSpark(master: string, host: Omit<Workspace, "engine">)
       return createView(`citybike_files_${serial++}`, { project: { input, expressions } });
     },
     jsonColumns: (query, options) => schemaOf({ parse: { input: sqlRelation(query), format: PARSE_JSON, options } }),
-    close: () => session.close(cached.map((name) => sqlCommand(`UNCACHE TABLE IF EXISTS ${name}`))),
+    close() {
+      clearTimeout(starved);
+      return session.close(cached.map((name) => sqlCommand(`UNCACHE TABLE IF EXISTS ${name}`)));
+    },
   };
   return engine;
 }

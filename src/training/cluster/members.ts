@@ -3,7 +3,6 @@ import { abreast, withSteps } from "../../engine/spark/steps.js";
 import type { Coordinates } from "../../input/features.js";
 import type { Clustering } from "../../model/clustering.js";
 import { distanceFrom, EARTH_RADIUS, embedRows, spaceOf } from "../../model/space.js";
-import { compareRows } from "../columns.js";
 import type { Centers, ClusterProfile } from "../set.js";
 import { type Cloud, doubles, rowsIn } from "./rows.js";
 
@@ -44,20 +43,24 @@ export async function profileOnCluster(
   const found = rowsIn(await engine.numbers(`SELECT ${doubles(measures)} FROM (${query}) GROUP BY ${label}`));
   const byCluster = new Map(found.map(([cluster, ...measured]) => [cluster, measured]));
 
-  // A second pass, because Spark sorts every row to take the least of a struct.
-  const closest = centers.map((_, cluster) => byCluster.get(cluster)?.[1] ?? -1);
-  const candidates = rowsIn(
-    await engine.numbers(
-      `SELECT DISTINCT ${doubles([label, ...features])} FROM (${query}) WHERE ${square} <= ${lookUpSql(closest, label)}`,
-    ),
-  ).sort(compareRows);
+  // A second pass, because Spark sorts every row to take the least of a struct. Workers' sines may differ by rounding.
+  const closest = centers.map(
+    (_, cluster) => (byCluster.get(cluster)?.[1] ?? 0) * (1 + 1e-6) + (space.sphere ? 1e-12 : 0),
+  );
+  const least =
+    `SELECT ${label}, min(struct(${square}, ${features.join(", ")})) AS best FROM (${query}) ` +
+    `WHERE ${square} <= ${lookUpSql(closest, label)} GROUP BY ${label}`;
+  const listed = doubles([label, ...features.map((feature) => `best.${feature}`)]);
+  const nearest = new Map(
+    rowsIn(await engine.numbers(`SELECT ${listed} FROM (${least})`)).map(([cluster, ...row]) => [cluster, row]),
+  );
   return centers.map((_, cluster) => {
     const [size, , furthest, widest] = byCluster.get(cluster) ?? [0, 0, 0, 0];
     return {
       size,
       radius: distanceFrom(furthest, space),
       radiusMetres: coordinates && 2 * EARTH_RADIUS * Math.asin(Math.sqrt(Math.min(1, widest))),
-      nearest: candidates.find(([own]) => own === cluster)?.slice(1) ?? null,
+      nearest: nearest.get(cluster) ?? null,
     };
   });
 }

@@ -115,7 +115,7 @@ export function faultTests(spark) {
   test("use_ssl speaks TLS, to a trusted certificate only", async () => {
     const { url, cert } = await startTlsProxy(spark.server.port);
     const args = ["query", "SELECT a FROM data", tiny(), "--master", `${url}/;use_ssl=true`];
-    const env = { SPARK_CONNECT_AUTHENTICATE_TOKEN: spark.token };
+    const env = { SPARK_CONNECT_AUTHENTICATE_TOKEN: spark.token, GRPC_DEFAULT_SSL_ROOTS_FILE_PATH: "" };
     expect(await runJson(args, { env: { ...env, NODE_EXTRA_CA_CERTS: cert } })).toEqual([{ a: 1 }]);
     expect(await runCli(args, { env })).toMatchObject({ code: 4, error: expect.stringMatching(/over TLS/) });
   });
