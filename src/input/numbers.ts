@@ -9,7 +9,7 @@ export const PLAIN_NUMBER = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9
 /** The minus sign and the dashes that word processors put in its place. */
 export const MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\u2014\uff0d";
 
-export const BLANKS = " \t\r\n\u00a0\u2009\u202f";
+const BLANKS = " \t\r\n\u00a0\u2009\u202f";
 
 type Rewrite = [pattern: string, replacement: string];
 

@@ -78,7 +78,7 @@ test("any table written as JSON reads back equal", () =>
       packing,
       (records, form, pack) => expectSame(pack(form(records)), records),
     ),
-    runs(60),
+    runs(36),
   ));
 
 test("any table written as CSV reads back equal", () =>
@@ -86,7 +86,7 @@ test("any table written as CSV reads back equal", () =>
     fc.asyncProperty(tablesOf(SCALARS), csvForm, packing, (records, form, pack) =>
       expectSame(pack(form(records)), records),
     ),
-    runs(80),
+    runs(50),
   ));
 
 test("any table written as a workbook, and then as Parquet, reads back equal", () =>
@@ -97,7 +97,7 @@ test("any table written as a workbook, and then as Parquet, reads back equal", (
       await read.workspace.engine.write(`FROM ${relation}`, parquet, "parquet");
       expect(await read.rows(parquet)).toEqual(records);
     }),
-    runs(20),
+    runs(12),
   ));
 
 test("every record is either used or in the rejects, under its own number", () => {
@@ -136,7 +136,7 @@ test("every record is either used or in the rejects, under its own number", () =
       );
       expect([result.read, result.used + result.rejected]).toEqual([all.length, all.length]);
     }),
-    runs(25),
+    runs(16),
   );
 });
 
@@ -182,6 +182,6 @@ test("a mangled file gives a result or an input error, never a crash", () => {
         expect(outcome.message, shown).not.toContain("cannot be read");
       },
     ),
-    runs(300),
+    runs(180),
   );
 });

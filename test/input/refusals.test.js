@@ -49,6 +49,10 @@ const REFUSED = {
   "nesting without end": [`[${'{"a":'.repeat(100_000)}`, /deeper than the limit of 100 levels/],
   "too many columns in CSV": [`${names.join(",")}\n${names.map(() => 1).join(",")}\n`, /limit of 5000 columns/],
   "too many keys in JSON": [names.map((name) => `{"${name}":1}\n`).join(""), /limit of 5000 columns/],
+  "malformed records without end": [
+    `[${STATION}${",1".repeat(LIMITS.malformedRecords + 1)}]`,
+    /malformed, which is over the limit/,
+  ],
   "a record without end": [`[{"a":"${"x".repeat(LIMITS.recordBytes)}`, /over the limit of 64 MiB/],
 };
 

@@ -8,10 +8,10 @@ import { CLOSE_OBJECT, type JsonScanner, mend, OPEN_OBJECT } from "./scanner.js"
 import { ANY_SPACE, patternOf } from "./shape.js";
 
 /** A member of a record: its key, and its value as the file spells it. */
-export type Member = [key: string, json: string];
+type Member = [key: string, json: string];
 
 /** Writes records as JSON Lines that the engine reads exactly: one to a line, with a name of its own for each key. */
-export class LineWriter {
+class LineWriter {
   private readonly names = new ColumnNames();
   private readonly columns = new Map<string, { labels: string[]; line: number; used: number }>();
   private count = 0;
