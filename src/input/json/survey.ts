@@ -13,6 +13,9 @@ export interface Survey {
   isRegular: boolean;
 }
 
+/** Records matched in one call, which spreads the cost of calling. */
+const RUN_LENGTH = 16;
+
 export interface Surveying {
   signal: AbortSignal;
   /** Reads every record in full, which also finds a key that stands twice. */
@@ -25,6 +28,10 @@ export async function surveyJson(scanner: JsonScanner, layout: Layout, surveying
   const outermost = new Outermost(scanner, layout);
   const space = layout === "lines" ? "[ \\t]*" : ANY_SPACE;
   const familiar = new Familiar(() => (surveying.isThorough ? undefined : patternOf(shape, space)));
+  const runs = new Familiar(() => {
+    const record = surveying.isThorough || layout === "document" ? undefined : patternOf(shape, space);
+    return record && `(?:${layout === "lines" ? "\\r?\\n" : `${space},${space}`}${record}){${RUN_LENGTH}}`;
+  });
   let largest = 0;
   let { onHead } = surveying;
   const survey = (): Survey => ({
@@ -39,6 +46,8 @@ export async function surveyJson(scanner: JsonScanner, layout: Layout, surveying
       if (layout === "document") await surveyDocument(scanner, shape, 0, surveying);
       else scanner.value(shape);
       largest = Math.max(largest, scanner.offset - start);
+      // Tried only here, so that a run which ends in a miss is not matched again for each of its records.
+      while (runs.passes(scanner)) shape.objects += RUN_LENGTH;
     }
     if (!scanner.isWinded) continue;
     if (start > FORESIGHT_BYTES && scanner.size > 4 * FORESIGHT_BYTES) {
