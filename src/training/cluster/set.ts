@@ -46,11 +46,10 @@ export async function leaveOnCluster(
   const onGrid = space.dimensions <= GRID_DIMENSIONS;
   const size = Math.max(SAMPLE_SIZE, Math.min(MOST_POINTS, Math.floor(MOST_VALUES / space.dimensions)));
   const sample = await drawRows(held, size);
-  const { seed, solver, threads } = settings;
+  const { seed, solver } = settings;
   const search = (step: string): SearchOptions => ({
     seed,
     solver,
-    threads,
     signal,
     onProgress: (share) => progress(step, share),
   });
