@@ -28,7 +28,7 @@ export function keepTree(points: Points, tree: Tree): void {
 export async function evaluate(
   points: Points,
   solutions: Float64Array[],
-  options: { silhouette: boolean; threads?: number; signal?: AbortSignal },
+  options: { silhouette: boolean; signal?: AbortSignal },
 ): Promise<Quality[]> {
   const pace = new Pace(options.signal);
   const tree = await treeFor(points, solutions, options.silhouette, pace);

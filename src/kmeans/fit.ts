@@ -44,8 +44,11 @@ export async function fitAll(points: Points, ks: number[], options: SearchOption
     if (k < countOf(cloud)) {
       const effort = effortFor(cloud, k, ks.length);
       const stages = await stagesFor(k, effort.cells);
-      const searching = { effort, random: randomFrom(seed, k), pace, prepare: stages.prepare, onProgress: report };
-      solution = await finish(await search(stages.summary, k, searching), stages);
+      const quiet = { effort, random: randomFrom(seed, k), pace, onProgress: () => {} };
+      const sketched = stages.sketch && countOf(stages.sketch) > k ? await search(stages.sketch, k, quiet) : [];
+      const starts = sketched.slice(0, effort.population / 2).map(({ centers }) => centers);
+      const found = await search(stages.summary, k, { ...quiet, starts, prepare: stages.prepare, onProgress: report });
+      solution = await finish(found, stages);
       solution = await noWorseThan(solutions.at(-1), solution, cloud, stages.finish, pace);
     }
     solutions.push(solution);

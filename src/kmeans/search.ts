@@ -9,6 +9,8 @@ export interface Search {
   effort: Effort;
   random: Random;
   pace: Pace;
+  /** Centres to start from before any are drawn. */
+  starts?: Float64Array[];
   /** Improves each fresh start before the search takes it over. */
   prepare?: (centers: Float64Array) => Promise<Solution>;
   /** Told the share of the effort that is spent. */
@@ -33,7 +35,7 @@ export async function search(cloud: Cloud, k: number, options: Search): Promise<
   const partition = new Partition(cloud, k);
   const population: Snapshot[] = [];
   do {
-    const drawn = await drawCenters(cloud, k, random, pace);
+    const drawn = options.starts?.[population.length] ?? (await drawCenters(cloud, k, random, pace));
     partition.reset(prepare ? (await prepare(drawn)).centers : drawn);
     await settle(partition, Number.POSITIVE_INFINITY, options);
     population.push(partition.save());

@@ -1,7 +1,8 @@
 import type { Arranged } from "./arrange.js";
 import { lloyd } from "./lloyd.js";
 import type { Pace } from "./pace.js";
-import type { Cloud, Solution } from "./points.js";
+import { type Cloud, countOf, type Solution } from "./points.js";
+import { condense } from "./sample.js";
 import type { Solver } from "./solver.js";
 import { arcStep, ontoSphere } from "./sphere.js";
 import type { Tree } from "./tree.js";
@@ -21,6 +22,8 @@ export interface Heat {
 export interface Stages {
   /** What the search works on. */
   summary: Cloud;
+  /** Cells on which a quick search finds starts, where the summary is many points in many dimensions. */
+  sketch?: Cloud;
   /** For the search's fresh starts, where Lloyd's iterations are quicker than its own moves or ml-kmeans is to run. */
   prepare?: Refine;
   heats: Heat[];
@@ -40,6 +43,7 @@ const SAMPLE_HEATS = [
 /** Up to this many values, the last iterations run until no point changes cluster; beyond, down to this gain. */
 const EXACT_VALUES = 100_000;
 const LAST_GAIN = 5e-6;
+const LEAST_SKETCH = 128;
 const START_GAIN = 1e-4;
 /** Points that span more than this angle, some 300 km of the Earth, have arcs that differ enough from their chords. */
 const WIDE = 0.05;
@@ -84,6 +88,9 @@ export async function stagesOf(
       most,
       lag: wide && at === 0 ? CHORD_LAG : lag,
     }));
-    return { summary, prepare, heats, finish };
+    const sketched = Math.max(LEAST_SKETCH, 8 * k);
+    const slow = !tree && coarse.whole && Number.isFinite(cells) && countOf(all) >= 6 * sketched;
+    const sketch = slow ? await condense(all, all, sketched, pace) : undefined;
+    return { summary, sketch, prepare, heats, finish };
   };
 }
