@@ -3,7 +3,7 @@ import type { Features } from "../input/features.js";
 import type { Table } from "../input/table.js";
 import { coverWithin } from "../kmeans/cover.js";
 import { evaluate } from "../kmeans/evaluate.js";
-import { fitAll, type SearchOptions } from "../kmeans/fit.js";
+import { fitAll, fitFrom, type SearchOptions } from "../kmeans/fit.js";
 import { countDistinct, type Points } from "../kmeans/points.js";
 import { solverFor } from "../kmeans/solver.js";
 import { embedRows, restoreRows, spaceOf } from "../model/space.js";
@@ -67,6 +67,8 @@ export async function loadIntoMemory(
       const solutions = await fitAll(points[rows], ks, search(ks.length > 1 ? "Sweeping k" : `Training k=${ks[0]}`));
       return solutions.map((centers) => restoreRows(space, centers));
     },
+    settle: async (centers) =>
+      restoreRows(space, await fitFrom(points.all, embedRows(space, centers).values, search("Settling the zones"))),
     cover: async (radius) => restoreRows(space, await coverWithin(points.all, radius, search("Fitting the radius"))),
     async evaluate(solutions) {
       const centers = solutions.map((solution) => embedRows(space, solution).values);

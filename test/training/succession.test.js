@@ -44,7 +44,7 @@ referenceTest("Brisbane's stations keep their numbers under another seed, or wit
     [stations, 7],
     [without(0, 1, 2), 1],
     [without(146, 147, 148), 1],
-    [without(10, 70, 130), 1],
+    [without(68, 125, 141), 1],
   ];
   for (const [rows, seed] of nights) {
     const settings = { k: 10, sweep: "none", refit: true, output: temporaryFolder() };
@@ -53,6 +53,20 @@ referenceTest("Brisbane's stations keep their numbers under another seed, or wit
     expect(after.drift.rowsKept).toBe(keptBetween(rows, before, after));
     expect(after.drift.changedShare).toBeLessThanOrEqual(0.15);
   }
+});
+
+test("--refit keeps the current zones on a near tie, but not against a clearly better layout", async () => {
+  // Four corners pair up by the shorter side, so a little stretch turns both zones round.
+  const corners = (width) => [0, 1].flatMap((x) => [0, 1].map((y) => ({ x: x * width, y })));
+  const keptAfter = async (width, options) => {
+    const settings = { features: "x,y", k: 2, sweep: "none", refit: true, output: temporaryFolder() };
+    await trainOn(corners(0.9), settings);
+    const { drift, wssseTrain, wssseTest } = await trainOn(corners(width), { ...settings, ...options });
+    return [drift.rowsKept, wssseTrain + wssseTest];
+  };
+  expect(await keptAfter(1.005)).toEqual([4, expect.closeTo(1.005 ** 2, 12)]);
+  expect(await keptAfter(1.005, { steady: 0 })).toEqual([2, expect.closeTo(1, 12)]);
+  expect(await keptAfter(1.02)).toEqual([2, expect.closeTo(1, 12)]);
 });
 
 test("the drift gives each centre's move in metres, also when the columns change name and order", async () => {
