@@ -1,7 +1,7 @@
 import type { Workspace } from "../../engine/workspace.js";
 import type { Features } from "../../input/features.js";
 import type { Table } from "../../input/table.js";
-import { fitAll, type SearchOptions } from "../../kmeans/fit.js";
+import { fitAll, fitFrom, type SearchOptions } from "../../kmeans/fit.js";
 import { countDistinct, type Points } from "../../kmeans/points.js";
 import { embedRows, restoreRows, spaceOf } from "../../model/space.js";
 import { SAMPLE_SIZE } from "../../model/summary.js";
@@ -98,6 +98,11 @@ export async function leaveOnCluster(
       const found = await fitAll(points, ks, search(ks.length > 1 ? "Sweeping k" : `Training k=${ks[0]}`));
       const starts = found.map((centers) => restoreRows(space, centers));
       return finishCenters(starts, { space, rows, most: PASSES[kind], tally });
+    },
+    async settle(centers) {
+      const { points, kind } = await reduce("all", centers.length);
+      const found = await fitFrom(points, embedRows(space, centers).values, search("Following the current model"));
+      return (await finishCenters([restoreRows(space, found)], { space, rows: "all", most: PASSES[kind], tally }))[0];
     },
     cover: (radius) => coverOnCluster(cloud, sample, radius, search("Fitting the radius")),
     async evaluate(solutions) {

@@ -91,6 +91,20 @@ export function trainingTests(spark) {
     },
   );
 
+  test("the current model's centres settle where they do on one machine", async () => {
+    const inputs = await saved(stationsSql(8000), join(temporaryFolder(), "rows.parquet"));
+    const start = [
+      [-27.45, 153.05],
+      [-27.3, 153.2],
+      [-27.35, 153.1],
+    ];
+    const [local, cluster] = await Promise.all(
+      [undefined, spark.master].map((master) => withSet({ inputs, master }, (set) => set.settle(start))),
+    );
+    expect(cluster).not.toEqual(start);
+    expect(cluster).toEqual(near(local));
+  });
+
   test("more features than Spark can compile distances for are measured all the same", async () => {
     const given = {
       inputs: await saved(blobsSql(5100, 101), join(temporaryFolder(), "wide.parquet")),
