@@ -25,12 +25,12 @@ const MOST_CELLS = 20_000;
 
 /** The least effort. Many dimensions have more near-equal optima, and a sample tells them apart less well. */
 const LEAN_ON_TREES = {
-  cellsACenter: 35,
-  leastCenters: 10,
+  cellsACenter: 30,
+  leastCenters: 8,
   mostCellsACenter: 200,
   population: 6,
-  trialsACenter: 8,
-  focus: 0.5,
+  trialsACenter: 14,
+  focus: 0.25,
 };
 const LEAN_ON_SAMPLES = {
   cellsACenter: 100,

@@ -15,7 +15,6 @@ import { buildTree, TREE_DIMENSIONS } from "./tree.js";
 export interface SearchOptions {
   seed: number;
   solver: Solver | "auto";
-  threads?: number;
   signal?: AbortSignal;
   /** Told the share of the work that is done. */
   onProgress?: (share: number) => void;
