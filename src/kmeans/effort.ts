@@ -28,7 +28,7 @@ const LEAN_ON_TREES = {
   cellsACenter: 30,
   leastCenters: 8,
   mostCellsACenter: 200,
-  population: 6,
+  population: 10,
   trialsACenter: 14,
   focus: 0.25,
 };
