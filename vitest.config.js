@@ -1,7 +1,18 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 import { watForVite } from "./scripts/wasm.js";
 
+const SLOWEST = /(kmeans\/quality|integration\/spark)\.test\.js$/;
+
+/** Starts the longest files first, or they would run alone at the end. */
+class SlowestFirst extends BaseSequencer {
+  async sort(files) {
+    return (await super.sort(files)).sort((a, b) => SLOWEST.test(b.moduleId) - SLOWEST.test(a.moduleId));
+  }
+}
+
 export const shared = {
+  sequence: { sequencer: SlowestFirst },
   globalSetup: ["test/support/build.js"],
   // No test may reach real AWS or the instance metadata address, whatever the developer's own settings are.
   env: {

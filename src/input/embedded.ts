@@ -46,6 +46,7 @@ export async function readEmbedded(settings: InputSettings, workspace: Workspace
   return {
     name,
     relation,
+    parquet: path,
     traced: await traceRows({ relation, columns }, parts, workspace),
     columns,
     rowCount,

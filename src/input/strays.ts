@@ -43,7 +43,7 @@ export async function warnOfStrays(
   const reach = Math.max(TIMES_FURTHER * quantile(gaps, 0.9), LEAST_KILOMETRES / KILOMETRES_A_DEGREE);
   const up = `(${north} - ${sql.number(latitude)})`;
   const across = `((180 - abs(180 - abs(${east} - ${sql.number(longitude)}))) * ${sql.number(narrowing)})`;
-  const isStray = `CASE WHEN pow(${up}, 2) + pow(${across}, 2) > ${sql.number(reach ** 2)} THEN ${usable} END`;
+  const isStray = `CASE WHEN ${up} * ${up} + ${across} * ${across} > ${sql.number(reach ** 2)} THEN ${usable} END`;
   const count = Number(
     (await engine.rows(`SELECT count(*) AS found FROM ${table.relation} WHERE ${isStray}`))[0].found,
   );

@@ -28,6 +28,8 @@ export interface Table {
   relation: string;
   /** The same rows with FILE_COLUMN and RECORD_COLUMN. */
   traced: string;
+  /** The local Parquet file that `relation` reads, where there is one. */
+  parquet?: string;
   columns: Column[];
   /** Rows in `relation`. */
   rowCount: number;

@@ -51,14 +51,15 @@ async function trainInto(
   const table = await journal.timed("convert", () =>
     readTable({ ...settings, anyOrder: true }, workspace, draft.file("data.parquet")),
   );
-  // Starts the hashing beside the work; its result, or its failure, is taken at the end.
-  table.sources().catch(() => {});
+  draft.finished("data.parquet");
 
   progress("Assembling features");
-  const features = await assembleFeatures(table, { ...settings, onGlobe: settings.distance === "geodesic" }, workspace);
-  checkLengths(features, settings, log);
+  const found = await assembleFeatures(table, { ...settings, onGlobe: settings.distance === "geodesic" }, workspace);
+  checkLengths(found, settings, log);
   const rejects = { location: draft.file("rejects.jsonl"), maxRejected: settings.maxRejected };
-  const screening = await screenRows(table, features, rejects, workspace);
+  const screening = await screenRows(table, found, rejects, workspace);
+  // Where every row has passed, no later query need check them again.
+  const features = screening.used === table.rowCount ? { ...found, usable: "true" } : found;
   const set = await openTrainingSet(table, features, settings, workspace);
   log.info(set.counts, `Split the usable rows: ${set.counts.train} to train on, ${set.counts.test} to test.`);
   const sample = await set.sample(SAMPLE_SIZE);
@@ -67,6 +68,8 @@ async function trainInto(
   }
 
   progress("Sweeping k");
+  // The search leaves a core free to hash the inputs; the result, or its failure, is taken at the end.
+  table.sources().catch(() => {});
   const best = await journal.timed("sweep", () => selectModel(set, table.name, settings, workspace));
   log.info({ chosenK: best.centers.length, ...best.choice }, best.choice.reason);
   const previous = current && onSameFeatures(current.model, { ...features, features: features.names });
@@ -85,8 +88,9 @@ async function trainInto(
   const gates = checkGates(succession, screening.used, current, settings);
 
   progress("Predicting");
+  await writePredictions({ table, features, set, model }, draft.file("predictions.parquet"), workspace);
+  draft.finished("predictions.parquet");
   const members = await describeMembers({ table, features, set, model }, sample, workspace);
-  await writePredictions({ table, features, model, split: set.split }, draft.file("predictions.parquet"), workspace);
 
   progress("Saving");
   const sources = await table.sources();

@@ -1,6 +1,6 @@
 import { access, constants } from "node:fs/promises";
 import { storageError } from "../errors.js";
-import { codeOf, makeFolder, moveFolder, removeEmptyFolders } from "../storage/folders.js";
+import { codeOf, flush, makeFolder, moveFolder, removeEmptyFolders } from "../storage/folders.js";
 import { writeFailure } from "../storage/local.js";
 import { absoluteLocation, isLocal, joinLocation } from "../storage/location.js";
 import { cleanUp } from "../storage/open.js";
@@ -18,6 +18,8 @@ export interface Draft {
   folder: string;
   /** Where to write one of the version's files now. */
   file(name: string): string;
+  /** Says that a large file is finished, so that it can reach the disk while the run goes on. */
+  finished(name: string): void;
   /** Turns the draft into a version, once every file is written, model.json last. */
   complete(): Promise<void>;
   /** Ends the save of a complete version that is not to be promoted. Never fails. */
@@ -51,17 +53,27 @@ export async function startVersion(root: string, storage: Store): Promise<Draft>
   const claim = saveClaim(base, id);
   const madeFolders = await makeClaim(root, claim, storage);
   let isComplete = false;
+  const flushes: Promise<void>[] = [];
   const draft: Draft = {
     id,
     location,
     folder,
     file: (name) => joinLocation(folder, name),
+    finished(name) {
+      if (folder === location) return;
+      const flushing = flush(joinLocation(folder, name));
+      // The system reports a lost write only once, so `complete` must hear of it.
+      flushing.catch(() => {});
+      flushes.push(flushing);
+    },
     async complete() {
       if (!(await storage.read(claim))) {
         throw storageError(`${location}: was cleared away as a crashed run's while it was being saved. Run again.`);
       }
       if (folder !== location) {
-        await moveFolder(folder, location).catch((error: unknown) => Promise.reject(writeFailure(location, error)));
+        await Promise.all(flushes)
+          .then(() => moveFolder(folder, location))
+          .catch((error: unknown) => Promise.reject(writeFailure(location, error)));
       }
       isComplete = true;
     },

@@ -1,36 +1,69 @@
 import { BUCKETS, bucketOf, chooseCut, hashRows } from "./split.js";
 import type { Moments } from "./transform.js";
 
-/** Rows held as one array a column. */
-export interface SplitColumns {
-  /** Training rows first, then test rows. */
-  columns: Float64Array[];
+export interface Sides {
   trainCount: number;
   cut: number;
+  /** 1 for each test row, in the order that the rows came in. */
+  isTest: Uint8Array;
 }
 
 /** Moves the training rows to the front, in place. The first `featureCount` columns decide a row's side. */
-export function splitColumns(
-  columns: Float64Array[],
-  featureCount: number,
-  seed: number,
-  fraction: number,
-): SplitColumns {
+export function splitColumns(columns: Float64Array[], featureCount: number, seed: number, fraction: number): Sides {
   const count = columns[0].length;
-  if (fraction === 0) return { columns, trainCount: count, cut: 0 };
+  if (fraction === 0) return { trainCount: count, cut: 0, isTest: new Uint8Array(count) };
   const hashes = hashRows(columns.slice(0, featureCount), seed);
-  const histogram = new Float64Array(BUCKETS);
-  for (let row = 0; row < count; row++) histogram[bucketOf(hashes[row])]++;
+  const histogram = histogramOf(hashes);
   const cut = chooseCut(histogram, fraction);
-  const test = new Float64Array(histogram.subarray(0, cut).reduce((sum, rows) => sum + rows, 0));
-  for (const column of columns) {
-    for (let row = 0, kept = 0, held = 0; row < count; row++) {
-      if (bucketOf(hashes[row]) < cut) test[held++] = column[row];
-      else column[kept++] = column[row];
-    }
-    column.set(test, count - test.length);
+  const isTest = sidesOf(hashes, cut);
+  const testCount = histogram.subarray(0, cut).reduce((sum, rows) => sum + rows, 0);
+  const held = new Float64Array(testCount + 1);
+  for (const column of columns) moveTestRowsLast(column, isTest, held);
+  return { trainCount: count - testCount, cut, isTest };
+}
+
+// Each loop has a function of its own, so that it is compiled once, and no branch on a row's side, which is random.
+
+function histogramOf(hashes: Int32Array): Uint32Array {
+  const histogram = new Uint32Array(BUCKETS);
+  for (let row = 0; row < hashes.length; row++) histogram[bucketOf(hashes[row])]++;
+  return histogram;
+}
+
+function sidesOf(hashes: Int32Array, cut: number): Uint8Array {
+  const isTest = new Uint8Array(hashes.length);
+  for (let row = 0; row < hashes.length; row++) isTest[row] = (bucketOf(hashes[row]) - cut) >>> 31;
+  return isTest;
+}
+
+/** `held` has room for the test rows and one more. */
+function moveTestRowsLast(column: Float64Array, isTest: Uint8Array, held: Float64Array): void {
+  const trainCount = column.length - held.length + 1;
+  for (let row = 0, tests = 0; row < column.length; row++) {
+    held[tests] = column[row - tests] = column[row];
+    tests += isTest[row];
   }
-  return { columns, trainCount: count - test.length, cut };
+  column.set(held.subarray(0, -1), trainCount);
+}
+
+/** Takes so many more rows, in the order that they came in. */
+export type Replay = (count: number) => { features: Float64Array[]; isTest: Uint8Array };
+
+export function replayColumns(columns: Float64Array[], sides: Sides): Replay {
+  const next = Int32Array.of(0, sides.trainCount);
+  let taken = 0;
+  return (count) => {
+    const isTest = sides.isTest.subarray(taken, taken + count);
+    const starts = next.slice();
+    taken += count;
+    const features = columns.map((column) => {
+      const values = new Float64Array(count);
+      next.set(starts);
+      for (let row = 0; row < count; row++) values[row] = column[next[isTest[row]]++];
+      return values;
+    });
+    return { features, isTest };
+  };
 }
 
 export function boundsOf(columns: Float64Array[]): { min: number[]; max: number[] } {

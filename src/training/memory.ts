@@ -8,7 +8,7 @@ import { countDistinct, type Points } from "../kmeans/points.js";
 import { solverFor } from "../kmeans/solver.js";
 import { embedRows, restoreRows, spaceOf } from "../model/space.js";
 import type { TrainSettings } from "../options/train.js";
-import { boundsOf, momentsOf, sampleRows, splitColumns } from "./columns.js";
+import { boundsOf, momentsOf, replayColumns, sampleRows, splitColumns } from "./columns.js";
 import { overlapOf, profileOf } from "./profile.js";
 import type { TrainingSet } from "./set.js";
 import { fitTransform } from "./transform.js";
@@ -26,7 +26,8 @@ export async function loadIntoMemory(
   const featureCount = features.values.length;
   const selected = features.weight ? [...features.values, features.weight] : features.values;
   const loaded = await engine.numbers(`SELECT ${selected.join(", ")} FROM ${table.relation} WHERE ${features.usable}`);
-  const { trainCount, cut } = splitColumns(loaded, featureCount, seed, settings.testFraction);
+  const sides = splitColumns(loaded, featureCount, seed, settings.testFraction);
+  const { trainCount, cut } = sides;
   const columns = loaded.slice(0, featureCount);
   const weights = loaded.at(featureCount);
   const count = columns[0].length;
@@ -79,5 +80,6 @@ export async function loadIntoMemory(
     overlap: async (centers, previous) => overlapOf(columns, { transform, centers }, previous),
     profile: async (centers) => profileOf(columns, { transform, centers }, features.coordinates),
     sample: async (limit) => sampleRows(columns, limit),
+    replay: () => replayColumns(columns, sides),
   };
 }

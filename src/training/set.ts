@@ -1,6 +1,7 @@
 import type { Quality } from "../kmeans/evaluate.js";
 import type { Clustering } from "../model/clustering.js";
 import type { Transform } from "../model/space.js";
+import type { Replay } from "./columns.js";
 import type { Split } from "./split.js";
 
 /** Centres in the features' own units. */
@@ -36,7 +37,7 @@ export interface TrainingSet {
   /** The best centres found for each k; `ks` rise. */
   fit(rows: Rows, ks: number[]): Promise<Centers[]>;
   /** Where Lloyd's iterations on every row lead from these centres. */
-  settle?(centers: Centers): Promise<Centers>;
+  settle(centers: Centers): Promise<Centers>;
   /** Few centres that leave no row, training or test, further than `radius` from its nearest. */
   cover(radius: number): Promise<Centers>;
   evaluate(solutions: Centers[]): Promise<Evaluation[]>;
@@ -46,4 +47,6 @@ export interface TrainingSet {
   profile(centers: Centers): Promise<ClusterProfile[]>;
   /** The feature values of at most `limit` rows, whatever their order; of every row where they fit. */
   sample(limit: number): Promise<number[][]>;
+  /** The rows again from the first, where this process holds them. */
+  replay?(): Replay;
 }

@@ -29,7 +29,7 @@ export async function holdSteady(
   const keptByBest = await keptBy(best.centers);
   if (keptByBest >= STEADY) return best;
 
-  const centers = (await set.settle?.(previous.centers)) ?? best.centers;
+  const centers = await set.settle(previous.centers);
   const scores = scoresOf((await set.evaluate([centers]))[0]);
   const loss = totalOf(scores) / totalOf(best.scores) - 1;
   if (!(loss <= steady) || (await keptBy(centers)) <= keptByBest) return best;

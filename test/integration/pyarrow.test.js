@@ -4,6 +4,7 @@ import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { convert } from "../../src/jobs/convert.js";
 import { fileWith, temporaryFolder } from "../support/files.js";
+import { trainOn } from "../support/training.js";
 
 async function python(script, ...args) {
   const preamble = "import sys, json, datetime, decimal, pyarrow as pa, pyarrow.parquet as pq\n";
@@ -55,4 +56,19 @@ for at, codec in enumerate(sys.argv[2:]):
 ours = pq.read_table(sys.argv[1]).to_pylist()
 print("equal" if ours == table.to_pylist() * ${codecs.length} else ascii(ours))`;
   expect((await python(table + check, output)).trim()).toBe("equal");
+});
+
+test("pyarrow reads predictions of several row groups as the input with its nearest centres", async () => {
+  const lines = Array.from({ length: 300_001 }, (_, at) => `${at},s${at % 9},${Math.sin(at)},${Math.sin(at * at)}`);
+  const input = fileWith("many.csv", ["id,name,a,b", ...lines].join("\n"));
+  const { location, rows } = await trainOn(input, { features: "a,b", k: 5, sweep: "none" });
+  const script = `
+import numpy as np
+data, ours = (pq.read_table(f"{sys.argv[1]}/{name}.parquet") for name in ["data", "predictions"])
+ours.validate(full=True)
+centers = np.array(json.load(open(f"{sys.argv[1]}/model.json"))["centers"])
+gaps = np.linalg.norm(np.column_stack([data["a"], data["b"]])[:, None] - centers, axis=2)
+print(json.dumps([ours.select(data.column_names).equals(data), np.array_equal(ours["prediction"], gaps.argmin(1)),
+  np.allclose(ours["distance"], gaps.min(1), rtol=1e-12), ours["split"].to_pylist().count("test")]))`;
+  expect(JSON.parse(await python(script, location))).toEqual([true, true, true, rows.test]);
 });

@@ -153,3 +153,9 @@ test("bad input gets one message and its exit code, and the current model stays"
   expect(readJson(output, "current.json").version).toBe(version);
   expect(readdirSync(join(output, "versions"))).toEqual([version]);
 });
+
+test("the predictions are the same whether or not the input also has an unusable row", async () => {
+  const predictionsOf = async (rows) =>
+    parquetRows(join((await trainOn(rows, { k: 3, sweep: "none" })).location, "predictions.parquet"));
+  expect(await predictionsOf([{ number: 0 }, ...exampleStations()])).toEqual(await predictionsOf(exampleStations()));
+});

@@ -1,0 +1,55 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { DuckDBInstance } from "@duckdb/node-api";
+import { expect, onTestFinished, test } from "vitest";
+import { withColumns } from "../../src/output/parquet/append.ts";
+import { decodeStruct, encode } from "../../src/output/parquet/thrift.ts";
+import { temporaryFolder } from "../support/files.js";
+
+const EVERY_KIND = `SELECT range AS row, 'station ' || range % 7 AS name, nullif(range % 5, 0) AS gaps, NULL::DATE AS empty,
+  {'lat': range / 3, 'tags': [range, -range]} AS nested, (range / 8)::DECIMAL(20, 3) AS price,
+  (range % 9)::TINYINT AS small, '2026-01-01 00:00:00+00'::TIMESTAMPTZ AS moment, uuid '00000000-0000-0000-0000-000000000001' AS id`;
+
+async function written(rows) {
+  const instance = await DuckDBInstance.create();
+  onTestFinished(() => instance.closeSync());
+  const connection = await instance.connect();
+  const query = async (sql, ...values) => (await connection.runAndReadAll(sql, values)).getRowsJson();
+  const [before, after] = ["before.parquet", "after.parquet"].map((name) => join(temporaryFolder(), name));
+  await query(`COPY (${EVERY_KIND} FROM range(${rows})) TO $1 (FORMAT parquet, ROW_GROUP_SIZE 2048)`, before);
+  return { query, before, after };
+}
+
+test("a footer is written back to the very bytes that were read", async () => {
+  const file = readFileSync((await written(40_000)).before);
+  const footer = file.subarray(-8 - file.readUInt32LE(file.length - 8), -8);
+  expect(footer.equals(encode(decodeStruct(footer)))).toBe(true);
+});
+
+test.each([
+  [1, 1],
+  [7, 2],
+  [5001, 7],
+  [5001, 256],
+  [9999, 5000],
+])("%i rows keep their values and types beside new columns of %i values", async (rows, size) => {
+  const { query, before, after } = await written(rows);
+  const columns = [
+    { name: "side", type: "text", values: ["é", ""] },
+    { name: "zone", type: "integer", values: Array.from({ length: size }, (_, at) => at - 1) },
+    { name: "gap", type: "double" },
+  ];
+  let taken = 0;
+  const next = (count) => {
+    const numbers = Float64Array.from({ length: count }, () => taken++);
+    return [numbers.map((row) => row % 2), numbers.map((row) => (row * 31) % size), numbers.map((row) => row / 3)];
+  };
+  writeFileSync(after, await buffer(withColumns(before, columns, next)));
+  const expected = `SELECT *, ['é', ''][row % 2 + 1] AS side, ((row * 31) % ${size} - 1)::INTEGER AS zone, row / 3 AS gap
+    FROM read_parquet($1)`;
+  expect(await query("FROM read_parquet($1)", after)).toEqual(await query(expected, before));
+  expect(await query("DESCRIBE FROM read_parquet($1)", after)).toEqual(await query(`DESCRIBE ${expected}`, before));
+  const filtered = "SELECT count(*) FROM read_parquet($1) WHERE name = 'station 0' AND row > 2500";
+  expect(await query(filtered, after)).toEqual(await query(filtered, before));
+});
