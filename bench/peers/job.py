@@ -1,4 +1,7 @@
-"""The whole job as a Python user would write it, leaving the same outputs: job.py FILE scikit-learn|faiss STARTS."""
+"""The whole job as a Python user would write it, leaving the same outputs: job.py FILE scikit-learn|faiss STARTS [bare].
+
+"bare" leaves the silhouettes out of the summary.
+"""
 import json
 import sys
 
@@ -7,9 +10,28 @@ import polars as pl
 
 from solvers import KS, open_solver
 
-path, name, starts = sys.argv[1:]
+path, name, starts, *bare = sys.argv[1:]
 fit = open_solver(name, int(starts))
 FEATURES = ["latitude", "longitude"]
+
+
+def silhouette(points, labels, k):
+    """Spark's silhouette, from each cluster's count, sum and sum of squares, in blocks that fit the cache."""
+    sizes = np.bincount(labels, minlength=k)
+    squares = np.einsum("ij,ij->i", points, points)
+    means = np.array([np.bincount(labels, axis, k) for axis in points.T]).T / sizes[:, None]
+    spreads = (np.bincount(labels, squares, k) / sizes)[:, None]
+    total = 0.0
+    for start in range(0, len(points), 8192):
+        block, own = slice(start, start + 8192), labels[start : start + 8192]
+        gaps = spreads - (2 * means) @ points[block].T
+        rows = np.arange(len(own))
+        inside = (gaps[own, rows] + squares[block]) * (sizes / np.maximum(sizes - 1, 1))[own]
+        gaps[own, rows] = np.inf
+        outside = gaps.min(axis=0) + squares[block]
+        total += ((outside - inside) / np.maximum(inside, outside))[sizes[own] > 1].sum()
+    return total / len(points)
+
 
 (pl.read_ndjson if path.endswith(".jsonl") else pl.read_json)(path).write_parquet("data.parquet")
 table = pl.read_parquet("data.parquet")
@@ -28,6 +50,9 @@ sweep = [
     {"k": k, "wssseTrain": model.wssse(), "wssseTest": float(model.nearest(test)[1].sum())}
     for k, model in zip(KS, models)
 ]
+if not bare:
+    for point, model in zip(sweep, models):
+        point["silhouette"] = silhouette(train, model.labels(), point["k"])
 curve = np.array([point["wssseTrain"] for point in sweep])
 chosen = int(np.argmax(np.interp(KS, [KS[0], KS[-1]], curve[[0, -1]]) - curve))
 

@@ -1,4 +1,6 @@
 """scikit-learn and faiss behind one interface. Each is imported only when asked for, since start-up is timed."""
+from functools import cached_property
+
 import numpy as np
 
 KS = [2, 3, 4, 5, 6, 7, 8, 10, 15, 20]
@@ -11,6 +13,9 @@ class ScikitModel:
     def wssse(self):
         return float(self.fitted.inertia_)
 
+    def labels(self):
+        return self.fitted.labels_
+
     def nearest(self, points):
         labels = self.fitted.predict(points)
         gaps = points - self.centers[labels]
@@ -22,8 +27,15 @@ class FaissModel:
         fitted.train(points)
         self.fitted, self.points, self.centers = fitted, points, fitted.centroids
 
+    @cached_property
+    def assigned(self):
+        return self.nearest(self.points)
+
     def wssse(self):
-        return float(self.nearest(self.points)[1].sum())
+        return float(self.assigned[1].sum())
+
+    def labels(self):
+        return self.assigned[0]
 
     def nearest(self, points):
         squared, labels = self.fitted.assign(points)

@@ -9,14 +9,17 @@ const perRow = ({ output }) => output.sweep.find(({ k }) => k === 10).wssseTrain
 export async function run(bench) {
   const [million, tenMillion] = [await stationFile(bench, 1), await stationFile(bench, 10)];
   const train = (file) => bench.cli(["train", file, "--json"]);
+  const script = (solver, ...rest) => bench.python("peers/job.py", [million, solver, "1", ...rest]);
   const targets = { "polars and scikit-learn": [4, "4×"], "polars and faiss": [1, "faster"] };
   const { ours, ...peers } = await bench.race({
     ours: train(million),
-    "polars and scikit-learn": bench.python("peers/job.py", [million, "scikit-learn", "1"]),
-    "polars and faiss": bench.python("peers/job.py", [million, "faiss", "1"]),
+    "polars and scikit-learn": script("scikit-learn"),
+    "polars and faiss": script("faiss"),
+    "polars and scikit-learn, no silhouettes": script("scikit-learn", "bare"),
+    "polars and faiss, no silhouettes": script("faiss", "bare"),
   });
   for (const peer of Object.values(peers)) {
-    const [least, target] = targets[peer.name];
+    const [least, target] = targets[peer.name] ?? [];
     bench.report({
       work: "whole job, 1M rows of JSON Lines",
       ours,
@@ -24,7 +27,7 @@ export async function run(bench) {
       wssse: [perRow(ours), perRow(peer)],
       memory: true,
       target,
-      met: (speedup) => speedup >= least,
+      met: target && ((speedup) => speedup >= least),
       note: "WSSSE a training row, at k=10",
     });
   }

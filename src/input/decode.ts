@@ -1,9 +1,10 @@
 import { isUtf8 } from "node:buffer";
 import { randomUUID } from "node:crypto";
-import { createReadStream } from "node:fs";
+import { createReadStream, readSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream";
+import { setImmediate } from "node:timers/promises";
 import { createGunzip } from "node:zlib";
 import type { Workspace } from "../engine/workspace.js";
 import { inputError } from "../errors.js";
@@ -108,11 +109,13 @@ async function isAllUtf8(path: string, signal: AbortSignal): Promise<boolean> {
   const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
   try {
     for (let position = 0; ; signal.throwIfAborted()) {
-      const { bytesRead } = await handle.read(buffer, 0, CHUNK_BYTES, position);
+      // Handing each read to another thread takes longer than the read.
+      const bytesRead = readSync(handle.fd, buffer, 0, CHUNK_BYTES, position);
       if (bytesRead < CHUNK_BYTES) return isUtf8(buffer.subarray(0, bytesRead));
       const length = wholeLength(buffer);
       if (!isUtf8(buffer.subarray(0, length))) return false;
       position += length;
+      await setImmediate();
     }
   } finally {
     await handle.close();

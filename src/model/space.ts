@@ -34,9 +34,7 @@ export function spaceOf(transform: Transform, featureCount: number): Space {
     embed(columns) {
       const values = new Float64Array(columns[0].length * featureCount);
       for (const [axis, column] of columns.entries()) {
-        const [shift, divisor] = [mean[axis], scale[axis]];
-        for (let row = 0; row < column.length; row++)
-          values[row * featureCount + axis] = (column[row] - shift) / divisor;
+        spread(column, values.subarray(axis), featureCount, mean[axis], scale[axis]);
       }
       return { values, dimensions: featureCount };
     },
@@ -46,6 +44,11 @@ export function spaceOf(transform: Transform, featureCount: number): Space {
         : features.map((value, axis) => `((${value} - ${sql.number(mean[axis])}) / ${sql.number(scale[axis])})`),
     restore: (point) => Array.from(point, (value, axis) => value * scale[axis] + mean[axis]),
   };
+}
+
+function spread(column: ArrayLike<number>, into: Float64Array, stride: number, shift: number, scale: number): void {
+  if (shift === 0 && scale === 1) for (let row = 0; row < column.length; row++) into[row * stride] = column[row];
+  else for (let row = 0; row < column.length; row++) into[row * stride] = (column[row] - shift) / scale;
 }
 
 // Positions in three dimensions have no seam at the date line or the poles, and chords order them as arcs do.

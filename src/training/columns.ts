@@ -123,18 +123,16 @@ export function sampleRows(columns: Float64Array[], limit: number): number[][] {
   const count = columns[0].length;
   const hashes = hashRows(columns, SAMPLE_SEED);
   const ceiling = ((1.2 * limit) / count) * 2 ** 32;
-  const chosen = new Map<number, number[]>();
+  const chosen = new Map<number, number>();
   const rowAt = (row: number): number[] => columns.map((column) => column[row]);
   if (count <= limit) return Array.from({ length: count }, (_, row) => rowAt(row)).sort(compareRows);
   // Repeats share a hash, so where they abound the ceiling rises until enough different points are under it.
   for (let below = ceiling; chosen.size < limit && below < 2 ** 36; below *= 16) {
-    for (let row = 0; row < count; row++) {
-      const hash = hashes[row] >>> 0;
-      if (hash < below && !chosen.has(hash)) chosen.set(hash, rowAt(row));
-    }
+    noteRowsBelow(new Uint32Array(hashes.buffer), below, chosen);
   }
-  return [...chosen]
-    .sort(([a], [b]) => a - b)
-    .slice(0, limit)
-    .map(([, row]) => row);
+  return Array.from(Uint32Array.from(chosen.keys()).sort().subarray(0, limit), (hash) => rowAt(chosen.get(hash) ?? 0));
+}
+
+function noteRowsBelow(hashes: Uint32Array, below: number, rows: Map<number, number>): void {
+  for (let row = 0; row < hashes.length; row++) if (hashes[row] < below) rows.set(hashes[row], row);
 }

@@ -16,6 +16,8 @@ interface Predicting {
   set: TrainingSet;
 }
 
+/** Rows scored at once: few enough to stay in the cache. */
+const BLOCK = 4096;
 const ADDED = ["split", "prediction", "distance"];
 
 /** Writes the usable rows as Parquet, with `split`, `prediction` and `distance`. */
@@ -31,10 +33,15 @@ export async function writePredictions(job: Predicting, location: string, worksp
     { name: "distance", type: "double" },
   ];
   const [nearest, take] = [clusteringScorer(model), set.replay()];
+  let outputs = columns.map(() => new Float64Array(0));
   const next = (rows: number): Float64Array[] => {
     workspace.signal.throwIfAborted();
-    const { features, isTest } = take(rows);
-    return [new Float64Array(isTest), ...nearest.apply(features)];
+    if (rows > outputs[0].length) outputs = columns.map(() => new Float64Array(rows));
+    for (let row = 0; row < rows; row += BLOCK) {
+      const { features, isTest } = take(Math.min(BLOCK, rows - row));
+      for (const [at, values] of [isTest, ...nearest.apply(features)].entries()) outputs[at].set(values, row);
+    }
+    return outputs.map((values) => values.subarray(0, rows));
   };
   await saveChunks(withColumns(table.parquet, columns, next), location, workspace);
 }

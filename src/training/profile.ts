@@ -1,5 +1,5 @@
 import type { Coordinates } from "../input/features.js";
-import { assign } from "../kmeans/assign.js";
+import { type Assignment, assign } from "../kmeans/assign.js";
 import type { Clustering } from "../model/clustering.js";
 import { distanceFrom, EARTH_RADIUS, embedRows, spaceOf } from "../model/space.js";
 import { compareRows } from "./columns.js";
@@ -8,7 +8,7 @@ import type { ClusterProfile } from "./set.js";
 type Model = Pick<Clustering, "transform" | "centers">;
 
 /** Rows are labelled a block at a time, so that memory does not grow with them. */
-const BLOCK = 32_768;
+const BLOCK = 4096;
 const RADIANS = Math.PI / 180;
 
 function* blocksOf(columns: Float64Array[]): Generator<Float64Array[]> {
@@ -17,7 +17,7 @@ function* blocksOf(columns: Float64Array[]): Generator<Float64Array[]> {
   }
 }
 
-function labeller(model: Model): (block: Float64Array[]) => ReturnType<typeof assign> {
+function labeller(model: Model): (block: Float64Array[]) => Assignment {
   const space = spaceOf(model.transform, model.centers[0].length);
   const centers = embedRows(space, model.centers).values;
   return (block) => assign(space.embed(block), centers);
@@ -33,6 +33,14 @@ export function overlapOf(columns: Float64Array[], model: Model, previous: Model
   return counts;
 }
 
+/** By cluster: its rows, its greatest and least squared distance, and the row that has the least. */
+interface Extremes {
+  sizes: Float64Array;
+  furthest: Float64Array;
+  closest: Float64Array;
+  nearest: (number[] | null)[];
+}
+
 export function profileOf(columns: Float64Array[], model: Model, coordinates: Coordinates | null): ClusterProfile[] {
   const k = model.centers.length;
   const [sizes, furthest, haversines] = [new Float64Array(k), new Float64Array(k), new Float64Array(k)];
@@ -40,18 +48,9 @@ export function profileOf(columns: Float64Array[], model: Model, coordinates: Co
   const nearest = new Array<number[] | null>(k).fill(null);
   const label = labeller(model);
   for (const block of blocksOf(columns)) {
-    const { labels, squared } = label(block);
-    for (let row = 0; row < labels.length; row++) {
-      const cluster = labels[row];
-      sizes[cluster]++;
-      if (squared[row] > furthest[cluster]) furthest[cluster] = squared[row];
-      if (squared[row] > closest[cluster]) continue;
-      const values = block.map((column) => column[row]);
-      const held = nearest[cluster];
-      if (!held || squared[row] < closest[cluster] || compareRows(values, held) < 0) nearest[cluster] = values;
-      closest[cluster] = squared[row];
-    }
-    if (coordinates) widenOnGround(haversines, block, labels, model.centers, coordinates);
+    const assigned = label(block);
+    noteExtremes({ sizes, furthest, closest, nearest }, block, assigned);
+    if (coordinates) widenOnGround(haversines, block, assigned.labels, model.centers, coordinates);
   }
   const space = spaceOf(model.transform, columns.length);
   return model.centers.map((_, cluster) => ({
@@ -60,6 +59,22 @@ export function profileOf(columns: Float64Array[], model: Model, coordinates: Co
     radiusMetres: coordinates && 2 * EARTH_RADIUS * Math.asin(Math.sqrt(Math.min(1, haversines[cluster]))),
     nearest: nearest[cluster],
   }));
+}
+
+const rowOf = (block: Float64Array[], row: number): number[] => block.map((column) => column[row]);
+
+function noteExtremes(extremes: Extremes, block: Float64Array[], { labels, squared }: Assignment): void {
+  const { sizes, furthest, closest, nearest } = extremes;
+  for (let row = 0; row < labels.length; row++) {
+    const cluster = labels[row];
+    sizes[cluster]++;
+    if (squared[row] > furthest[cluster]) furthest[cluster] = squared[row];
+    if (squared[row] > closest[cluster]) continue;
+    const values = rowOf(block, row);
+    const held = nearest[cluster];
+    if (!held || squared[row] < closest[cluster] || compareRows(values, held) < 0) nearest[cluster] = values;
+    closest[cluster] = squared[row];
+  }
 }
 
 /** Raises each cluster's greatest haversine from its centre to cover the block's rows. */
@@ -71,11 +86,12 @@ function widenOnGround(
   { latitude, longitude }: Coordinates,
 ): void {
   const [latitudes, longitudes] = [block[latitude], block[longitude]];
-  const cosines = centers.map((center) => Math.cos(center[latitude] * RADIANS));
+  const [norths, easts] = [latitude, longitude].map((axis) => Float64Array.from(centers, (center) => center[axis]));
+  const cosines = norths.map((north) => Math.cos(north * RADIANS));
   for (let row = 0; row < labels.length; row++) {
     const cluster = labels[row];
-    const north = ((latitudes[row] - centers[cluster][latitude]) * RADIANS) / 2;
-    const east = ((longitudes[row] - centers[cluster][longitude]) * RADIANS) / 2;
+    const north = ((latitudes[row] - norths[cluster]) * RADIANS) / 2;
+    const east = ((longitudes[row] - easts[cluster]) * RADIANS) / 2;
     // An upper bound that needs no trigonometry rules out nearly every row.
     const ring = cosines[cluster] * (cosines[cluster] + 2 * Math.abs(north));
     if (north * north + ring * east * east <= haversines[cluster]) continue;

@@ -33,14 +33,16 @@ function hashLong(hash: number, low: number, high: number): number {
 export function hashRows(columns: Float64Array[], seed: number): Int32Array {
   const start = hashLong(SPARK_HASH_SEED, seed | 0, Math.floor(seed / 2 ** 32) | 0);
   const hashes = new Int32Array(columns[0].length).fill(start);
-  for (const column of columns) {
-    const words = new Int32Array(column.buffer, column.byteOffset, column.length * 2);
-    for (let row = 0; row < column.length; row++) {
-      // -0 hashes as 0.
-      hashes[row] = hashLong(hashes[row], words[2 * row], column[row] === 0 ? 0 : words[2 * row + 1]);
-    }
-  }
+  for (const column of columns) mixColumn(hashes, column);
   return hashes;
+}
+
+function mixColumn(hashes: Int32Array, column: Float64Array): void {
+  const words = new Int32Array(column.buffer, column.byteOffset, column.length * 2);
+  for (let row = 0; row < column.length; row++) {
+    // -0 hashes as 0.
+    hashes[row] = hashLong(hashes[row], words[2 * row], column[row] === 0 ? 0 : words[2 * row + 1]);
+  }
 }
 
 export const bucketOf = (hash: number): number => hash & (BUCKETS - 1);

@@ -1,6 +1,6 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { buffer } from "node:stream/consumers";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, onTestFinished, test } from "vitest";
 import { withColumns } from "../../src/output/parquet/append.ts";
@@ -45,7 +45,7 @@ test.each([
     const numbers = Float64Array.from({ length: count }, () => taken++);
     return [numbers.map((row) => row % 2), numbers.map((row) => (row * 31) % size), numbers.map((row) => row / 3)];
   };
-  writeFileSync(after, await buffer(withColumns(before, columns, next)));
+  await writeFile(after, withColumns(before, columns, next));
   const expected = `SELECT *, ['é', ''][row % 2 + 1] AS side, ((row * 31) % ${size} - 1)::INTEGER AS zone, row / 3 AS gap
     FROM read_parquet($1)`;
   expect(await query("FROM read_parquet($1)", after)).toEqual(await query(expected, before));

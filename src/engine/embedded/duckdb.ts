@@ -98,7 +98,7 @@ export async function openDuckDB(settings: EngineSettings, host: Omit<Workspace,
         const columns = result.columnNames().map(() => new Float64Array(result.rowCount));
         for (let index = 0, row = 0; index < result.chunkCount; index++) {
           const { chunk, rowCount } = result.getChunk(index);
-          for (const [at, column] of columns.entries()) column.set(readDoubles(chunk, at, rowCount), row);
+          for (const [at, column] of columns.entries()) readDoubles(chunk, at, column.subarray(row, row + rowCount));
           row += rowCount;
         }
         return columns;

@@ -5,13 +5,13 @@ import type { Scorer } from "../engine.js";
 
 // Numbers cross between DuckDB and JavaScript a vector at a time: the API's value-by-value access is far slower.
 
-/** A DOUBLE column of a chunk, with NaN for NULL. */
-export function readDoubles(chunk: duckdb.DataChunk, column: number, count: number): Float64Array {
+/** Fills `values` with a DOUBLE column of a chunk, with NaN for NULL. */
+export function readDoubles(chunk: duckdb.DataChunk, column: number, values: Float64Array): Float64Array {
   const vector = duckdb.data_chunk_get_vector(chunk, column);
-  const values = new Float64Array(count);
-  new Uint8Array(values.buffer).set(duckdb.vector_get_data(vector, count * 8));
+  const count = values.length;
+  new Uint8Array(values.buffer, values.byteOffset).set(duckdb.vector_get_data(vector, count * 8));
   const valid = duckdb.vector_get_validity(vector, Math.ceil(count / 64) * 8);
-  if (valid) {
+  if (valid?.some((byte) => byte !== 255)) {
     for (let row = 0; row < count; row++) if (!(valid[row >> 3] & (1 << (row & 7)))) values[row] = Number.NaN;
   }
   return values;
@@ -27,7 +27,9 @@ export function registerScorer(connection: DuckDBConnection, name: string, arity
   duckdb.scalar_function_set_function(definition.scalar_function, (info, input, output) => {
     try {
       const count = duckdb.data_chunk_get_size(input);
-      const results = scorer.apply(Array.from({ length: arity }, (_, at) => readDoubles(input, at, count)));
+      const results = scorer.apply(
+        Array.from({ length: arity }, (_, at) => readDoubles(input, at, new Float64Array(count))),
+      );
       results.forEach((values, at) => {
         const target = duckdb.struct_vector_get_child(output, at);
         duckdb.copy_data_to_vector(target, 0, values.buffer as ArrayBuffer, values.byteOffset, count * 8);

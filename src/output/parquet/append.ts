@@ -4,7 +4,7 @@ import { chunkOf, type NewColumn, schemaElementOf, withLength } from "./chunks.j
 import { decodeStruct, encode, fieldsOf, i32, i64, itemsOf, numberOf, type Struct, struct } from "./thrift.js";
 
 const MAGIC = Buffer.from("PAR1");
-const COPIED_AT_ONCE = 16 << 20;
+const COPIED_AT_ONCE = 2 << 20;
 
 // Field ids in Parquet's own parquet.thrift.
 const FILE = { schema: 2, rowGroups: 4, columnOrders: 7 };
@@ -16,6 +16,7 @@ const DESCRIBED = { storedBytes: 7, pageOffsets: [9, 10, 11], bloomFilter: [14, 
 /**
  * The bytes of a Parquet file with columns added. Its own columns are copied as they are stored, which is several
  * times quicker than decoding and compressing them again. `next` gives the new columns' values for so many more rows.
+ * Each piece is good only until the next is asked for.
  */
 export async function* withColumns(
   path: string,
@@ -25,15 +26,16 @@ export async function* withColumns(
   const file = await open(path);
   try {
     const { size } = await file.stat();
-    const footerBytes = (await readAt(file, size - 8, 4)).readUInt32LE();
-    const footer = decodeStruct(await readAt(file, size - 8 - footerBytes, footerBytes));
+    const footerBytes = (await readAt(file, size - 8, Buffer.alloc(4))).readUInt32LE();
+    const footer = decodeStruct(await readAt(file, size - 8 - footerBytes, Buffer.alloc(footerBytes)));
+    const copied = Buffer.allocUnsafe(Math.min(size, COPIED_AT_ONCE));
     let offset = MAGIC.length;
     yield MAGIC;
     for (const group of itemsOf(fieldsOf(footer).get(FILE.rowGroups)).map(fieldsOf)) {
       const chunks = itemsOf(group.get(GROUP.columns));
       const groupOffset = offset;
       const { start, end } = moveChunks(chunks.map(fieldsOf), offset);
-      for (let at = start; at < end; at += COPIED_AT_ONCE) yield readAt(file, at, Math.min(COPIED_AT_ONCE, end - at));
+      for (let at = start; at < end; at += COPIED_AT_ONCE) yield readAt(file, at, copied.subarray(0, end - at));
       offset += end - start;
       for (const [at, values] of next(numberOf(group.get(GROUP.rows))).entries()) {
         const { bytes, entry } = chunkOf(columns[at], values, offset);
@@ -51,10 +53,10 @@ export async function* withColumns(
   }
 }
 
-async function readAt(file: FileHandle, position: number, length: number): Promise<Buffer> {
-  const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
-  if (bytesRead < length) throw storageError("The converted input shrank while it was being read. Run again.");
-  return buffer;
+async function readAt(file: FileHandle, position: number, into: Buffer): Promise<Buffer> {
+  const { bytesRead } = await file.read(into, 0, into.length, position);
+  if (bytesRead < into.length) throw storageError("The converted input shrank while it was being read. Run again.");
+  return into;
 }
 
 /** Points a row group's chunks at their copy at `offset`, and gives the span to copy. What lies outside it is dropped. */
