@@ -106,10 +106,6 @@ export function distanceFromSql(sql: Dialect, squared: string, space: Space): st
   return `(${diameter} * asin(CASE WHEN sqrt(${squared}) > ${diameter} THEN 1 ELSE sqrt(${squared}) / ${diameter} END))`;
 }
 
-/** The distance between two rows given in the features' own units. */
-export const distanceBetween = (space: Space, from: number[], to: number[]): number =>
-  distancesBetween(space, [from], [to])[0][0];
-
 /** The distance from each row of `from` to each row of `to`, all in the features' own units. */
 export function distancesBetween(space: Space, from: number[][], to: number[][]): number[][] {
   const { dimensions } = space;
