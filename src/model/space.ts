@@ -5,7 +5,7 @@ import { type Points, reportedSquare } from "../kmeans/points.js";
 /** The Earth's mean radius, in metres. */
 export const EARTH_RADIUS = 6_371_008.8;
 
-const RADIANS = Math.PI / 180;
+export const RADIANS = Math.PI / 180;
 
 /** How features become the points that distances are measured between. */
 export type Transform =

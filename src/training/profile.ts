@@ -1,7 +1,7 @@
 import type { Coordinates } from "../input/features.js";
 import { type Assignment, assign } from "../kmeans/assign.js";
 import type { Clustering } from "../model/clustering.js";
-import { distanceFrom, EARTH_RADIUS, embedRows, spaceOf } from "../model/space.js";
+import { distanceFrom, EARTH_RADIUS, embedRows, RADIANS, spaceOf } from "../model/space.js";
 import { compareRows } from "./columns.js";
 import type { ClusterProfile } from "./set.js";
 
@@ -9,7 +9,6 @@ type Model = Pick<Clustering, "transform" | "centers">;
 
 /** Rows are labelled a block at a time, so that memory does not grow with them. */
 const BLOCK = 4096;
-const RADIANS = Math.PI / 180;
 
 function* blocksOf(columns: Float64Array[]): Generator<Float64Array[]> {
   for (let start = 0; start < columns[0].length; start += BLOCK) {

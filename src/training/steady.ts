@@ -2,7 +2,7 @@ import type { Logger } from "../context.js";
 import type { TrainSettings } from "../options/train.js";
 import { type Selection, scoresOf } from "./select.js";
 import type { Centers, TrainingSet } from "./set.js";
-import { matchNumbers, type Previous } from "./succession.js";
+import { matchNumbers, type Previous, rowsKeptBy } from "./succession.js";
 
 /** A layout that leaves this share of the rows in their zones is steady enough. */
 const STEADY = 0.9;
@@ -23,8 +23,7 @@ export async function holdSteady(
   if (!refit || maxRadius || steady === 0 || previous?.centers.length !== best.centers.length) return best;
   const keptBy = async (centers: Centers): Promise<number> => {
     const overlap = await set.overlap(centers, previous);
-    const kept = matchNumbers(overlap, overlap).reduce((sum, center, number) => sum + overlap[center][number], 0);
-    return kept / (set.counts.train + set.counts.test);
+    return rowsKeptBy(matchNumbers(overlap, overlap), overlap) / (set.counts.train + set.counts.test);
   };
   const keptByBest = await keptBy(best.centers);
   if (keptByBest >= STEADY) return best;

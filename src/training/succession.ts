@@ -34,7 +34,7 @@ export async function succeed(
   const order = matchNumbers(overlap, distancesBetween(ground, sorted, previous.centers));
   const centers = order.map((at) => sorted[at]);
   const rows = set.counts.train + set.counts.test;
-  const rowsKept = order.reduce((kept, at, number) => kept + (overlap[at][number] ?? 0), 0);
+  const rowsKept = rowsKeptBy(order, overlap);
   const unit = unitOf(fitted);
   const drift: Drift = {
     previousVersion: current.version,
@@ -87,6 +87,10 @@ export function matchNumbers(overlap: number[][], distances: number[][]): number
   const taken = new Set(matched);
   return [...matched, ...[...overlap.keys()].filter((center) => !taken.has(center))];
 }
+
+/** The rows that keep their number under a numbering from `matchNumbers`. */
+export const rowsKeptBy = (order: number[], overlap: number[][]): number =>
+  order.reduce((kept, center, number) => kept + (overlap[center][number] ?? 0), 0);
 
 function movesIn(space: Space, centers: Centers, previous: Centers): Pick<Drift, "moved" | "maxMoved"> {
   const distances = distancesBetween(space, centers, previous);
