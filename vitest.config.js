@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
-import { watForVite } from "./scripts/wasm.js";
+import { kernelsForVite } from "./scripts/wasm.js";
 
 const SLOWEST = /(kmeans\/quality|integration\/spark)\.test\.js$/;
 
@@ -25,7 +25,7 @@ export const shared = {
 };
 
 export default defineConfig({
-  plugins: [watForVite],
+  plugins: [kernelsForVite],
   test: {
     ...shared,
     include: ["test/**/*.test.js"],

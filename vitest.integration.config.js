@@ -1,9 +1,9 @@
 import { defineConfig } from "vitest/config";
-import { watForVite } from "./scripts/wasm.js";
+import { kernelsForVite } from "./scripts/wasm.js";
 import { shared } from "./vitest.config.js";
 
 export default defineConfig({
-  plugins: [watForVite],
+  plugins: [kernelsForVite],
   test: {
     ...shared,
     include: ["test/integration/**/*.test.js"],

@@ -4,7 +4,7 @@ import { readFile, rm } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { watForEsbuild } from "./wasm.js";
+import { kernelsForEsbuild } from "./wasm.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 
@@ -35,7 +35,7 @@ export async function bundle(outdir = "dist") {
     banner: {
       js: 'import { createRequire as bundleRequire } from "node:module"; const require = bundleRequire(import.meta.url);',
     },
-    plugins: [watForEsbuild, declareThriftGlobals],
+    plugins: [kernelsForEsbuild, declareThriftGlobals],
     metafile: true,
     logLevel: "warning",
   });

@@ -1,8 +1,5 @@
-import { sliceOf } from "./buckets.js";
-import { Grid } from "./grid.js";
 import type { Pace } from "./pace.js";
-import { countOf, moveToward, type Points, rowOf, squaredGap } from "./points.js";
-import { countUp } from "./scanner.js";
+import { countOf, moveToward, type Points, rowOf, sliceOf, squaredGap } from "./points.js";
 
 /** Balls of one radius, and for each the points that it answers for. Every point is in one list. */
 export interface Balls {
@@ -18,15 +15,12 @@ const BLOCK = 256;
  */
 export async function growBalls(points: Points, radius: number, pace: Pace): Promise<Balls> {
   const { values, dimensions } = points;
-  const [box, everyRow] = [new Grid(dimensions, 0), countUp(new Int32Array(BLOCK))];
   const centers = new Float64Array(values.length);
   const sizes: number[] = [];
   const members: number[][] = [];
   for (let start = 0; start < countOf(points); start += BLOCK) {
     const block = sliceOf(points, start, start + BLOCK);
-    box.clear();
-    box.include(block.values, everyRow, 0, countOf(block));
-    const near = ballsNear(box, centers, sizes.length, 2 * radius);
+    const near = ballsNear(block, centers, sizes.length, 2 * radius);
     for (let row = start; row < start + countOf(block); row++) {
       const ball = nearestOf(near, centers, points, row);
       const gap = ball < 0 ? Number.POSITIVE_INFINITY : Math.sqrt(squaredGap(values, row, centers, ball, dimensions));
@@ -47,8 +41,12 @@ export async function growBalls(points: Points, radius: number, pace: Pace): Pro
   return { centers: centers.slice(0, sizes.length * dimensions), members };
 }
 
-function ballsNear({ low, high }: Grid, centers: Float64Array, count: number, reach: number): number[] {
-  const dimensions = low.length;
+function ballsNear({ values, dimensions }: Points, centers: Float64Array, count: number, reach: number): number[] {
+  const [low, high] = [values.slice(0, dimensions), values.slice(0, dimensions)];
+  for (let at = dimensions; at < values.length; at++) {
+    low[at % dimensions] = Math.min(low[at % dimensions], values[at]);
+    high[at % dimensions] = Math.max(high[at % dimensions], values[at]);
+  }
   const near: number[] = [];
   for (let ball = 0; ball < count; ball++) {
     let axis = 0;

@@ -1,11 +1,10 @@
 import { arrange } from "./arrange.js";
 import { assign } from "./assign.js";
 import { growBalls } from "./balls.js";
-import { sliceOf } from "./buckets.js";
 import type { SearchOptions } from "./fit.js";
 import { outOfFrame } from "./frame.js";
 import { Pace } from "./pace.js";
-import { type Cloud, countOf, moveToward, type Points, reportedSquare, squaredGap } from "./points.js";
+import { type Cloud, countOf, moveToward, type Points, reportedSquare, sliceOf, squaredGap } from "./points.js";
 import { randomFrom } from "./random.js";
 import { ontoSphere } from "./sphere.js";
 import { thin } from "./thin.js";

@@ -21,6 +21,12 @@ export interface Solution {
 
 export const countOf = (points: Points): number => points.values.length / points.dimensions;
 
+export const sliceOf = (points: Points, start: number, end: number): Points => ({
+  values: points.values.subarray(start * points.dimensions, end * points.dimensions),
+  dimensions: points.dimensions,
+  weights: points.weights?.subarray(start, end),
+});
+
 export const rowOf = (values: Float64Array, row: number, dimensions: number): Float64Array =>
   values.subarray(row * dimensions, (row + 1) * dimensions);
 

@@ -1,18 +1,10 @@
-import kernel from "./nearest.wat";
+import { Heap, type Plan } from "./heap.js";
+import kernel from "./kernels/nearest.wat";
 import { squaredGap } from "./points.js";
-
-// Only the DOM's library has these types.
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Memory: new (pages: { initial: number }) => { buffer: ArrayBuffer };
-  Instance: new (module: object, imports: object) => { exports: { scan: Scanner["scan"] } };
-};
-
-const PAGE = 65_536;
-let compiled: object | undefined;
 
 /** Finds the nearest two centres of many rows at once. Fill its arrays, call `scan`, and read the results. */
 export class Scanner {
+  readonly heap: Heap;
   readonly dimensions: number;
   readonly rows: Float64Array;
   readonly centers: Float64Array;
@@ -28,35 +20,33 @@ export class Scanner {
   /** Scans the first `rowCount` listed rows against the first `centerCount` listed centres. Neither may be 0. */
   readonly scan: (rowCount: number, centerCount: number) => void;
 
-  constructor(dimensions: number, mostRows: number, mostCenters: number) {
-    const [rows, centers] = [4 * Math.ceil(mostRows / 4), 4 * Math.ceil(mostCenters / 4)];
-    const stride = 8 * dimensions;
-    let size = 4 * stride;
-    const reserve = (bytes: number): number => {
-      size += bytes;
-      return size - bytes;
+  /** The heap is left with room for `more`. */
+  constructor(dimensions: number, mostRows: number, mostCenters: number, more: Plan = {}) {
+    const rows = 4 * Math.ceil(mostRows / 4);
+    const plan = {
+      doubles: {
+        // First, since the kernel keeps the rows in hand at address 0.
+        lanes: 4 * dimensions,
+        rows: rows * dimensions,
+        centers: mostCenters * dimensions,
+        offsets: mostCenters,
+        best: rows,
+        second: rows,
+      },
+      integers: { labels: rows, rowList: rows, centerList: mostCenters },
     };
-    const at = {
-      rows: reserve(rows * stride),
-      centers: reserve(centers * stride),
-      offsets: reserve(centers * 8),
-      best: reserve(rows * 8),
-      second: reserve(rows * 8),
-      labels: reserve(rows * 4),
-      rowList: reserve(rows * 4),
-      centerList: reserve(centers * 4),
-    };
-    const simd = instantiate(size, { stride, ...at });
-    const buffer = simd?.buffer ?? new ArrayBuffer(size);
+    this.heap = new Heap(plan, more);
+    const arrays = this.heap.take(plan);
+    const simd = this.heap.instantiate(kernel, { ...arrays, stride: 8 * dimensions }) as Scanner | undefined;
     this.dimensions = dimensions;
-    this.rows = new Float64Array(buffer, at.rows, rows * dimensions);
-    this.centers = new Float64Array(buffer, at.centers, mostCenters * dimensions);
-    this.offsets = new Float64Array(buffer, at.offsets, mostCenters);
-    this.best = new Float64Array(buffer, at.best, rows);
-    this.second = new Float64Array(buffer, at.second, rows);
-    this.labels = new Int32Array(buffer, at.labels, rows);
-    this.rowList = countUp(new Int32Array(buffer, at.rowList, rows));
-    this.centerList = countUp(new Int32Array(buffer, at.centerList, mostCenters));
+    this.rows = arrays.rows;
+    this.centers = arrays.centers;
+    this.offsets = arrays.offsets;
+    this.best = arrays.best;
+    this.second = arrays.second;
+    this.labels = arrays.labels;
+    this.rowList = countUp(arrays.rowList);
+    this.centerList = countUp(arrays.centerList);
     this.scan = simd?.scan ?? ((rowCount, centerCount) => scanPlainly(this, rowCount, centerCount));
   }
 }
@@ -65,18 +55,6 @@ export class Scanner {
 export function countUp(list: Int32Array): Int32Array {
   for (let at = 0; at < list.length; at++) list[at] = at;
   return list;
-}
-
-function instantiate(size: number, layout: object): { buffer: ArrayBuffer; scan: Scanner["scan"] } | undefined {
-  try {
-    compiled ??= new WebAssembly.Module(kernel);
-    const memory = new WebAssembly.Memory({ initial: Math.ceil(size / PAGE) });
-    const { scan } = new WebAssembly.Instance(compiled, { layout: { memory, ...layout } }).exports;
-    return { buffer: memory.buffer, scan };
-  } catch {
-    // A WebAssembly memory reserves gigabytes of addresses, which `ulimit -v` forbids, and old processors lack SIMD.
-    return undefined;
-  }
 }
 
 function scanPlainly(scanner: Scanner, rowCount: number, centerCount: number): void {

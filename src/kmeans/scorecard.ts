@@ -1,6 +1,6 @@
-import { Box } from "./box.js";
 import type { TreeTally } from "./filter.js";
-import { countOf, type Points, reportedSquare, squaredGap } from "./points.js";
+import * as scoring from "./kernels/scoring.js";
+import { countOf, type Points, reportedSquare } from "./points.js";
 import { Scanner } from "./scanner.js";
 
 export const BLOCK = 256;
@@ -16,11 +16,10 @@ export class Scorecard {
   private readonly firsts: number[];
   private readonly total: number;
   private readonly scanner: Scanner;
-  private readonly box: Box | undefined;
+  private readonly kernel: typeof scoring;
   /** Of the block in hand. */
   private size = 0;
-  private readonly weights = new Float64Array(BLOCK).fill(1);
-  private readonly owners = new Int32Array(BLOCK);
+  private readonly weights: Float64Array;
   /** For each cluster: its weight, and the sums of its points' offsets from its centre and of their squares. */
   private readonly masses: Float64Array;
   private readonly pulls: Float64Array;
@@ -35,13 +34,22 @@ export class Scorecard {
     this.points = points;
     this.firsts = firsts;
     this.total = total;
-    this.scanner = new Scanner(dimensions, BLOCK, 2 * total);
+    const plan = {
+      doubles: {
+        ...{ weights: BLOCK, masses: total, pulls: total * dimensions, squares: total },
+        ...{ low: dimensions, high: dimensions, nearest: total },
+      },
+      integers: { owners: BLOCK },
+    };
+    this.scanner = new Scanner(dimensions, BLOCK, 2 * total, plan);
+    const arrays = this.scanner.heap.take(plan);
     for (const [at, centers] of solutions.entries()) this.scanner.centers.set(centers, firsts[at] * dimensions);
-    this.box = compact ? new Box(dimensions, total) : undefined;
+    this.kernel = this.scanner.heap.link(scoring, { ...this.scanner, ...arrays, total, boxed: compact ? 1 : 0 });
     this.silhouettes = new Float64Array(solutions.length);
-    this.masses = new Float64Array(total);
-    this.pulls = new Float64Array(total * dimensions);
-    this.squares = new Float64Array(total);
+    this.weights = arrays.weights.fill(1);
+    this.masses = arrays.masses;
+    this.pulls = arrays.pulls;
+    this.squares = arrays.squares;
   }
 
   /** Takes a solution's clusters from a tree, in place of adding them up row by row. */
@@ -58,12 +66,12 @@ export class Scorecard {
 
   /** Adds a block's part of each solution's WSSSE to `errors`. */
   addErrors(start: number, errors: Float64Array, withMeans: boolean): void {
-    const { scanner, firsts } = this;
+    const { kernel, firsts } = this;
     this.load(start);
     for (let solution = 0; solution < this.silhouettes.length; solution++) {
-      scanner.scan(this.size, this.list(firsts[solution], firsts[solution + 1], 1));
-      errors[solution] += this.sumErrors();
-      if (withMeans) this.addToClusters();
+      const chords = kernel.sumErrors(firsts[solution], firsts[solution + 1]);
+      errors[solution] += this.points.sphere === undefined ? chords : this.sumArcs();
+      if (withMeans) kernel.addToClusters();
     }
   }
 
@@ -84,19 +92,10 @@ export class Scorecard {
   }
 
   addSilhouettes(start: number): void {
-    const { scanner, firsts, total, owners } = this;
+    const { kernel, firsts, silhouettes } = this;
     this.load(start);
-    for (let solution = 0; solution < this.silhouettes.length; solution++) {
-      const candidates = this.list(firsts[solution], firsts[solution + 1], 1);
-      const only = scanner.centerList[0];
-      if (candidates > 1) {
-        scanner.scan(this.size, candidates);
-        owners.set(scanner.labels);
-      }
-      scanner.scan(this.size, this.list(total + firsts[solution], total + firsts[solution + 1], 2));
-      const quick = candidates === 1 && this.box ? this.sumWithin(only) : Number.NaN;
-      if (candidates === 1 && Number.isNaN(quick)) owners.fill(only);
-      this.silhouettes[solution] += Number.isNaN(quick) ? this.sumSilhouettes() : quick;
+    for (let solution = 0; solution < silhouettes.length; solution++) {
+      silhouettes[solution] += kernel.sumSilhouettes(firsts[solution], firsts[solution + 1]);
     }
   }
 
@@ -112,16 +111,10 @@ export class Scorecard {
     this.size = Math.min(BLOCK, countOf(this.points) - start);
     this.scanner.rows.set(values.subarray(start * dimensions, (start + this.size) * dimensions));
     if (weights) this.weights.set(weights.subarray(start, start + this.size));
-    this.box?.fit(this.scanner, this.size);
+    this.kernel.takeBlock(this.size);
   }
 
-  private list(first: number, end: number, places: 1 | 2): number {
-    if (this.box) return this.box.shortlist(this.scanner, first, end, places);
-    for (let center = first; center < end; center++) this.scanner.centerList[center - first] = center;
-    return end - first;
-  }
-
-  private sumErrors(): number {
+  private sumArcs(): number {
     const { weights, size } = this;
     const { best } = this.scanner;
     const { sphere } = this.points;
@@ -129,54 +122,6 @@ export class Scorecard {
     for (let row = 0; row < size; row++) {
       const weight = weights[row];
       if (weight > 0) sum += weight * reportedSquare(best[row], sphere);
-    }
-    return sum;
-  }
-
-  private addToClusters(): void {
-    const { weights, size, masses, pulls, squares } = this;
-    const { rows, centers, labels, best, dimensions } = this.scanner;
-    for (let row = 0; row < size; row++) {
-      const weight = weights[row];
-      if (weight === 0) continue;
-      const to = labels[row] * dimensions;
-      masses[labels[row]] += weight;
-      squares[labels[row]] += weight * best[row];
-      for (let axis = 0; axis < dimensions; axis++)
-        pulls[to + axis] += weight * (rows[row * dimensions + axis] - centers[to + axis]);
-    }
-  }
-
-  /** The same, faster, for a block inside one cluster. NaN if a row is light, alone, or nearer to another cluster. */
-  private sumWithin(cluster: number): number {
-    const { weights, size } = this;
-    const { labels, best, second } = this.scanner;
-    const own = this.total + cluster;
-    const stretch = this.masses[cluster] / (this.masses[cluster] - 1);
-    let sum = 0;
-    for (let row = 0; row < size; row++) {
-      const ratio = (stretch * best[row]) / second[row];
-      if (labels[row] !== own || !(ratio <= 1)) return Number.NaN;
-      sum += weights[row] * (1 - ratio);
-    }
-    return sum;
-  }
-
-  private sumSilhouettes(): number {
-    const { weights, size, masses, owners, total } = this;
-    const { rows, centers, offsets, labels, best, second, dimensions } = this.scanner;
-    let sum = 0;
-    for (let row = 0; row < size; row++) {
-      const weight = weights[row];
-      const own = total + owners[row];
-      const mass = masses[owners[row]];
-      const others = mass - Math.min(weight, 1);
-      // A row alone in its cluster scores 0.
-      if (weight === 0 || others <= 0) continue;
-      const nearestIsOwn = labels[row] === own;
-      const inside = mass * (nearestIsOwn ? best[row] : offsets[own] + squaredGap(rows, row, centers, own, dimensions));
-      const outside = others * (nearestIsOwn ? second[row] : best[row]);
-      if (inside !== outside) sum += weight * ((outside - inside) / Math.max(inside, outside));
     }
     return sum;
   }

@@ -1,14 +1,16 @@
 import type { Arranged } from "./arrange.js";
+import type { Plan } from "./heap.js";
+import * as nodes from "./kernels/nodes.js";
 import { type Cloud, countOf } from "./points.js";
+import { leafSizeFor } from "./sorter.js";
 
 /** Boxes stop ruling centres out in more dimensions than this. */
 export const TREE_DIMENSIONS = 3;
 
 /** A node's record: the mean's x, y and z, then how far its points reach from it along each, then these two. */
-export const RECORD = 8;
-export const REACH = 3;
-export const WEIGHT = 6;
-export const SCATTER = 7;
+const RECORD = 8;
+const WEIGHT = 6;
+const SCATTER = 7;
 
 /** A kd-tree over points of up to three dimensions; the axes that they lack are 0. */
 export interface Tree {
@@ -21,65 +23,36 @@ export interface Tree {
   height: number;
 }
 
+/** WebAssembly is optimised between calls, never during one. */
+const NODES_A_CALL = 512;
+
+const nodePlan = (count: number) => ({
+  doubles: { records: count * RECORD },
+  integers: { starts: count, ends: count, seconds: count, heights: count },
+});
+
+/** What filtering so many centres needs, down a tree of this height. */
+export const filterPlan = (k: number, height: number) => ({
+  doubles: { centers: 4 * k, sums: 4 * k, costs: k, gaps: k },
+  integers: { lists: k * (height + 2) },
+});
+
+/** Ample for the tree of so many rows, and for its filters, unless the points or k are extraordinary. */
+export function roomForTree(rows: number, dimensions: number): Plan[] {
+  if (dimensions > TREE_DIMENSIONS) return [];
+  return [nodePlan(Math.ceil((8 * rows) / leafSizeFor(rows))), filterPlan(4 * Math.min(rows, 4000) + 16, 64)];
+}
+
 export function buildTree(cloud: Arranged): Tree {
-  const [starts, seconds] = [new Int32Array(cloud.starts), new Int32Array(cloud.seconds)];
-  const [ends, heights] = [new Int32Array(starts.length), new Int32Array(starts.length)];
-  const records = new Float64Array(starts.length * RECORD);
-  for (let node = starts.length - 1, next = countOf(cloud); node >= 0; next = starts[node--]) {
-    const second = seconds[node];
-    ends[node] = second === 0 ? next : ends[second];
-    if (second === 0) describeLeaf(cloud, starts[node], next, records, node * RECORD);
-    else {
-      merge(records, node * RECORD, (node + 1) * RECORD, second * RECORD);
-      heights[node] = 1 + Math.max(heights[node + 1], heights[second]);
-    }
-  }
-  return { cloud, records, starts, ends, seconds, height: heights[0] };
-}
-
-function describeLeaf(cloud: Cloud, start: number, end: number, records: Float64Array, at: number): void {
+  const { heights, ...arrays } = cloud.heap.take(nodePlan(cloud.starts.length));
+  arrays.starts.set(cloud.starts);
+  arrays.seconds.set(cloud.seconds);
   const { values, weights, dimensions } = cloud;
-  for (let axis = 0; axis < dimensions; axis++) {
-    const first = values[start * dimensions + axis];
-    let weight = 0;
-    let sum = 0;
-    let squares = 0;
-    let low = 0;
-    let high = 0;
-    for (let row = start; row < end; row++) {
-      const gap = values[row * dimensions + axis] - first;
-      const moment = weights[row] * gap;
-      weight += weights[row];
-      sum += moment;
-      squares += moment * gap;
-      if (gap < low) low = gap;
-      if (gap > high) high = gap;
-    }
-    const shift = sum / weight;
-    const scatter = Math.max(0, squares - sum * shift);
-    records[at + axis] = first + shift;
-    records[at + REACH + axis] = Math.max(high - shift, shift - low);
-    records[at + WEIGHT] = weight;
-    records[at + SCATTER] += scatter;
+  const { describeNodes } = cloud.heap.link(nodes, { ...arrays, heights, values, weights, dimensions });
+  for (let end = cloud.starts.length; end > 0; end -= NODES_A_CALL) {
+    describeNodes(Math.max(0, end - NODES_A_CALL), end, cloud.starts[end] ?? countOf(cloud));
   }
-}
-
-function merge(records: Float64Array, at: number, a: number, b: number): void {
-  const weight = records[a + WEIGHT] + records[b + WEIGHT];
-  const share = records[b + WEIGHT] / weight;
-  let squared = 0;
-  for (let axis = 0; axis < TREE_DIMENSIONS; axis++) {
-    const gap = records[b + axis] - records[a + axis];
-    const mean = records[a + axis] + share * gap;
-    squared += gap * gap;
-    records[at + axis] = mean;
-    records[at + REACH + axis] = Math.max(
-      Math.abs(records[a + axis] - mean) + records[a + REACH + axis],
-      Math.abs(records[b + axis] - mean) + records[b + REACH + axis],
-    );
-  }
-  records[at + WEIGHT] = weight;
-  records[at + SCATTER] = records[a + SCATTER] + records[b + SCATTER] + records[a + WEIGHT] * share * squared;
+  return { cloud, ...arrays, height: heights[0] };
 }
 
 /** The largest nodes that scatter no more than `grain`; of a leaf that scatters more, the points, as ~row. */

@@ -2,7 +2,7 @@
 ;; loop in JavaScript. Four rows go through at a time, a row to a lane, so each sum adds its axes in the
 ;; order that a scalar loop would and gives the same bits.
 (module
-  (import "layout" "memory" (memory 1))
+  (import "env" "memory" (memory 1))
   ;; Bytes in a row or a centre. The other globals are addresses.
   (import "layout" "stride" (global $stride i32))
   (import "layout" "rows" (global $rows i32))
