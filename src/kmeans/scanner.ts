@@ -1,6 +1,5 @@
 import { Heap, type Plan } from "./heap.js";
 import kernel from "./kernels/nearest.wat";
-import { squaredGap } from "./points.js";
 
 /** Finds the nearest two centres of many rows at once. Fill its arrays, call `scan`, and read the results. */
 export class Scanner {
@@ -64,7 +63,12 @@ function scanPlainly(scanner: Scanner, rowCount: number, centerCount: number): v
     best[at] = second[at] = Number.POSITIVE_INFINITY;
     for (let listed = 0; listed < centerCount; listed++) {
       const center = centerList[listed];
-      const gap = offsets[center] + squaredGap(rows, rowList[at], centers, center, dimensions);
+      // Summed in the kernel's order, to its bits.
+      let gap = offsets[center];
+      for (let axis = 0; axis < dimensions; axis++) {
+        const along = rows[rowList[at] * dimensions + axis] - centers[center * dimensions + axis];
+        gap += along * along;
+      }
       if (gap < best[at]) {
         second[at] = best[at];
         best[at] = gap;
