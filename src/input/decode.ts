@@ -10,11 +10,14 @@ import type { Workspace } from "../engine/workspace.js";
 import { inputError } from "../errors.js";
 import { type Chunks, saveChunks } from "../output/stream.js";
 import { mostUnpacked } from "./limits.js";
+import { checkUtf8, wholeLength } from "./utf8.js";
 
 /** A local file, and what messages call it. */
 export interface InputFile {
   name: string;
   path: string;
+  /** It is only hoped to be UTF-8. A TextWindow checks what it reads, and throws NotUtf8. */
+  isUnchecked?: boolean;
 }
 
 const CHUNK_BYTES = 1 << 20;
@@ -98,23 +101,18 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
 }
 
-/** How many bytes come before a character that the chunk may end in the middle of. */
-function wholeLength(bytes: Buffer): number {
-  for (let at = bytes.length - 1; at >= Math.max(0, bytes.length - 3); at--) if (bytes[at] >= 0xc0) return at;
-  return bytes.length;
-}
-
 async function isAllUtf8(path: string, signal: AbortSignal): Promise<boolean> {
   const handle = await open(path);
   const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  const goesOn = checkUtf8();
   try {
-    for (let position = 0; ; signal.throwIfAborted()) {
+    for (let position = 0; ; position += CHUNK_BYTES) {
+      signal.throwIfAborted();
       // Handing each read to another thread takes longer than the read.
       const bytesRead = readSync(handle.fd, buffer, 0, CHUNK_BYTES, position);
-      if (bytesRead < CHUNK_BYTES) return isUtf8(buffer.subarray(0, bytesRead));
-      const length = wholeLength(buffer);
-      if (!isUtf8(buffer.subarray(0, length))) return false;
-      position += length;
+      const isLast = bytesRead < CHUNK_BYTES;
+      if (!goesOn(buffer.subarray(0, bytesRead), isLast)) return false;
+      if (isLast) return true;
       await setImmediate();
     }
   } finally {

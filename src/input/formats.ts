@@ -9,8 +9,11 @@ import { LIMITS } from "./limits.js";
 import { literalPath } from "./literal.js";
 import type { Located } from "./locate.js";
 import { ColumnNames, emptyPart, type Part, type Reading, tooManyColumns } from "./part.js";
+import { NotUtf8 } from "./utf8.js";
 
 const HEAD_BYTES = 1 << 16;
+
+const JSON_START = /^(\[\s*([{\]]|\[\s*["\d[{-]|null\s*,|$)|\W?\{\s*("|\}|$))/;
 
 /** By their first bytes in hexadecimal. */
 const UNREAD: [start: RegExp, what: string, remedy: string][] = [
@@ -35,6 +38,8 @@ export async function readPart(located: Located, reading: Reading): Promise<Part
   const unread = UNREAD.find(([pattern]) => pattern.test(start.toString("hex")));
   if (unread) throw inputError(`${name}: is ${unread[1]}. ${unread[2]}.`);
 
+  const plain = settings.encoding === undefined && (await readPlainJson(unpacked, reading));
+  if (plain) return plain;
   const file = await toUtf8(unpacked, settings.encoding, workspace);
   const head = (await readBytes(file.path, HEAD_BYTES)).toString("latin1");
   if (head.length < HEAD_BYTES && head.trim() === "") {
@@ -45,8 +50,7 @@ export async function readPart(located: Located, reading: Reading): Promise<Part
   refuseNonTable(name, head);
   const isNamedJson = /json(l)?(\.gz)?$/i.test(name);
   const text = withoutRemarks(head);
-  const looksLikeJson = /^(\[\s*([{\]]|\[\s*["\d[{-]|null\s*,|$)|\W?\{\s*("|\}|$))/.test(text);
-  if (looksLikeJson || (isNamedJson && /^[[{]|[\r\n](\{"|[[{][\r\n]|\[\{)/.test(text)))
+  if (JSON_START.test(text) || (isNamedJson && /^[[{]|[\r\n](\{"|[[{][\r\n]|\[\{)/.test(text)))
     return readJson(file, text, reading);
   const mayBeCsv = /[,;\t|]/.test(text) && /[\r\n]./.test(text);
   if (isNamedJson && !mayBeCsv && !settings.delimiter) {
@@ -54,6 +58,19 @@ export async function readPart(located: Located, reading: Reading): Promise<Part
     throw inputError(`${name}: is not JSON; it starts with ${words}. Check the download or export that made it.`);
   }
   return readCsv(file, head, settings, reading);
+}
+
+/** Large JSON is nearly always UTF-8, and its survey can check that with no pass of its own. Else undefined. */
+async function readPlainJson(file: InputFile, reading: Reading): Promise<Part | undefined> {
+  const head = (await readBytes(file.path, HEAD_BYTES)).toString("latin1");
+  if (head.length < HEAD_BYTES || head.includes("\0") || !/^[[{]/.test(head) || !JSON_START.test(head))
+    return undefined;
+  try {
+    return await readJson({ ...file, isUnchecked: true }, head, reading);
+  } catch (error) {
+    if (error instanceof NotUtf8) return undefined;
+    throw error;
+  }
 }
 
 function refuseNonTable(name: string, head: string): void {

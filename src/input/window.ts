@@ -3,6 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { inputError } from "../errors.js";
 import type { InputFile } from "./decode.js";
 import { inMebibytes, LIMITS } from "./limits.js";
+import { checkUtf8, NotUtf8 } from "./utf8.js";
 
 /** Small enough that V8 keeps the text among its young objects, and maps no new memory for each step. */
 const STEP_BYTES = 120_000;
@@ -33,11 +34,13 @@ export class TextWindow {
   private breathedAt = 0;
   private buffer = Buffer.alloc(0);
   private readonly descriptor: number;
+  private readonly goesOnAsUtf8: ReturnType<typeof checkUtf8> | undefined;
 
   constructor(file: InputFile) {
     this.name = file.name;
     this.descriptor = openSync(file.path, "r");
     this.size = fstatSync(this.descriptor).size;
+    this.goesOnAsUtf8 = file.isUnchecked ? checkUtf8() : undefined;
   }
 
   get offset(): number {
@@ -69,6 +72,8 @@ export class TextWindow {
     if (readSync(this.descriptor, this.buffer, 0, length, start) < length) {
       throw inputError(`${this.name}: shrank while it was being read. Run again once it is complete.`);
     }
+    const unseen = this.buffer.subarray(end - start, length);
+    if (this.goesOnAsUtf8?.(unseen, start + length === this.size) === false) throw new NotUtf8();
     this.at = this.offset - start;
     this.base = start;
     this.text = this.buffer.toString("latin1", 0, length);

@@ -139,6 +139,23 @@ test("accents survive each encoding, and a guessed code page is said aloud", asy
   ).toEqual(["Łódź"]);
 });
 
+test.each([
+  ["lines", (records) => `${records.join("\n")}\n`],
+  ["a list", (records) => `[${records}]`],
+  ["a document", (records) => `{"stations":[${records}]}`],
+])(
+  "large JSON as %s is UTF-8 however its characters are cut, and not with one late byte that isn't",
+  async (_, join) => {
+    const names = Array.from({ length: 3000 }, (_, at) => "🚲é€".repeat(20 + (at % 7)));
+    const textOf = (last) => join([...names, last].map((name) => JSON.stringify({ name })));
+    expect(await columnOf(textOf("Pyrénées"), "name")).toEqual([...names, "Pyrénées"]);
+    expect(read.warnings).toEqual([]);
+    const mixed = Buffer.from(textOf("Pyr?n?es")).map((byte) => (byte === 0x3f ? 0xe9 : byte));
+    expect(await columnOf(mixed, "name")).toEqual([...names, "Pyrénées"]);
+    expect(read.warnings).toEqual([expect.stringMatching(/Windows-1252/)]);
+  },
+);
+
 test("a file without a header keeps its first row, and --header-row overrides the guess", async () => {
   expect(await rowsOf("a,1.5\nb,2.5\n")).toEqual([
     { column1: "a", column2: 1.5 },
