@@ -6,7 +6,6 @@ import { spooledBatches } from "../output/spool.js";
 import { type Chunks, saveChunks } from "../output/stream.js";
 import type { Features } from "./features.js";
 import { LOOK_SWAPPED } from "./rules.js";
-import { warnOfStrays } from "./strays.js";
 import { FILE_COLUMN, RECORD_COLUMN, type Reject, type Table } from "./table.js";
 
 /** What became of the records read: read = used + rejected. */
@@ -90,10 +89,10 @@ export function checkShare(name: string, screening: Screening, maxRejected: numb
   throw inputError(`${describeRejects(name, screening, used === 0 ? undefined : maxRejected)} ${remedy}.`);
 }
 
-/** Writes each unusable record to `location`, unless there are too many to go on, and warns of them and of strays. */
+/** Writes each unusable record to `location`, unless there are too many to go on, and warns of them. */
 export async function screenRows(
   table: Table,
-  features: Checks | Features,
+  features: Checks,
   { location, maxRejected }: { location?: string; maxRejected: number },
   workspace: Workspace,
 ): Promise<Screening> {
@@ -103,7 +102,6 @@ export async function screenRows(
   const checks = used < table.rowCount ? features : null;
   if (location) await saveChunks(rejectLines(table, checks, workspace), location, workspace);
   if (rejected > 0) workspace.log.warn({ read, used, rejected }, describeRejects(table.name, screening));
-  if ("coordinates" in features) await warnOfStrays(table, features, used, workspace);
   return screening;
 }
 

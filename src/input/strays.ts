@@ -18,11 +18,14 @@ const MOST_NAMED = 5;
 const quantile = (values: Float64Array, share: number): number =>
   values.toSorted()[Math.floor(share * (values.length - 1))];
 
-/** Warns of the few usable rows that lie far from all the rest: each takes a cluster for itself. */
+/**
+ * Warns of the few usable rows that lie far from all the rest: each takes a cluster for itself.
+ * The features' `bounds`, where they are known, spare most files a pass over their rows.
+ */
 export async function warnOfStrays(
   table: Table,
   features: Features,
-  used: number,
+  { used, bounds }: { used: number; bounds?: { min: number[]; max: number[] } },
   { engine, log }: Workspace,
 ): Promise<void> {
   const { coordinates, values, usable } = features;
@@ -41,6 +44,15 @@ export async function warnOfStrays(
     return Math.hypot(value - latitude, across * narrowing);
   });
   const reach = Math.max(TIMES_FURTHER * quantile(gaps, 0.9), LEAST_KILOMETRES / KILOMETRES_A_DEGREE);
+  if (bounds) {
+    const widest = (axis: number, middle: number): number =>
+      Math.max(middle - bounds.min[axis], bounds.max[axis] - middle);
+    const corner = Math.hypot(
+      widest(coordinates.latitude, latitude),
+      widest(coordinates.longitude, longitude) * narrowing,
+    );
+    if (corner < reach) return;
+  }
   const up = `(${north} - ${sql.number(latitude)})`;
   const across = `((180 - abs(180 - abs(${east} - ${sql.number(longitude)}))) * ${sql.number(narrowing)})`;
   const isStray = `CASE WHEN ${up} * ${up} + ${across} * ${across} > ${sql.number(reach ** 2)} THEN ${usable} END`;

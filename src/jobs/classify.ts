@@ -10,6 +10,7 @@ import { CitybikeError, usageError } from "../errors.js";
 import { findColumn } from "../input/columns.js";
 import { readTable } from "../input/read.js";
 import { screenRows } from "../input/rejects.js";
+import { warnOfStrays } from "../input/strays.js";
 import { readCurrent } from "../model/current.js";
 import { saveModel } from "../model/save.js";
 import { type Draft, promote, startVersion } from "../model/versions.js";
@@ -68,6 +69,7 @@ async function classifyInto(
   const features = await featuresFor(table, label, settings.features, workspace);
   const rejects = { location: draft.file("rejects.jsonl"), maxRejected: settings.maxRejected };
   const { read, used, rejected, reasons } = await screenRows(table, features, rejects, workspace);
+  await warnOfStrays(table, features, { used }, workspace);
   const classes = await indexLabels(table, label, features.usable, engine);
   const layers = chooseLayers(settings.layers, features.names, classes);
   const source = { table, features, classes };

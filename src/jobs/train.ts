@@ -3,6 +3,7 @@ import { type Workspace, withWorkspace } from "../engine/workspace.js";
 import { assembleFeatures } from "../input/features.js";
 import { readTable } from "../input/read.js";
 import { screenRows } from "../input/rejects.js";
+import { warnOfStrays } from "../input/strays.js";
 import type { Clustering } from "../model/clustering.js";
 import { SAMPLE_SIZE, type Summary } from "../model/summary.js";
 import { type Draft, startVersion } from "../model/versions.js";
@@ -61,6 +62,7 @@ async function trainInto(
   // Where every row has passed, no later query need check them again.
   const features = screening.used === table.rowCount ? { ...found, usable: "true" } : found;
   const set = await openTrainingSet(table, features, settings, workspace);
+  await warnOfStrays(table, features, { used: screening.used, bounds: set.bounds }, workspace);
   log.info(set.counts, `Split the usable rows: ${set.counts.train} to train on, ${set.counts.test} to test.`);
   const sample = await set.sample(SAMPLE_SIZE);
   if (features.coordinates && settings.distance === "euclidean") {

@@ -18,12 +18,13 @@ const FEW_DIMENSIONS = 3;
 let kept: Scanner | undefined;
 const lookups = new WeakMap<Float64Array, Lookup>();
 
-export function assign(points: Points, centers: Float64Array): Assignment {
+/** `room` spares new arrays for the result. */
+export function assign(points: Points, centers: Float64Array, room?: Assignment): Assignment {
   const { values, dimensions } = points;
   const count = countOf(points);
   const k = centers.length / dimensions;
-  const labels = new Int32Array(count);
-  const squared = new Float64Array(count);
+  const labels = room ? room.labels.subarray(0, count) : new Int32Array(count);
+  const squared = room ? room.squared.subarray(0, count) : new Float64Array(count);
   if (k >= MANY_CENTERS && dimensions <= FEW_DIMENSIONS && count >= BLOCK) {
     lookupOf(centers, dimensions).find(values, labels, squared);
     return { labels, squared };

@@ -2,7 +2,7 @@ import type { Scorer } from "../engine/engine.js";
 import { nearestSteps } from "../engine/spark/nearest.js";
 import type { Coordinates } from "../input/features.js";
 import { assign } from "../kmeans/assign.js";
-import { distanceFrom, distanceFromSql, embedRows, spaceOf, type Transform } from "./space.js";
+import { distanceFromSql, embedRows, spaceOf, type Transform, toDistances } from "./space.js";
 
 /** All that it takes to apply a k-means model. */
 export interface Clustering {
@@ -30,11 +30,9 @@ export function clusteringScorer(model: Pick<Clustering, "transform" | "centers"
     apply(inputs) {
       const { labels, squared } = assign(space.embed(inputs), centers);
       const clusters = new Float64Array(labels);
-      for (let row = 0; row < squared.length; row++) {
-        if (Number.isFinite(squared[row])) squared[row] = distanceFrom(squared[row], space);
-        else clusters[row] = squared[row] = Number.NaN;
-      }
-      return [clusters, squared];
+      const distances = toDistances(squared, space);
+      for (let row = 0; row < distances.length; row++) if (Number.isNaN(distances[row])) clusters[row] = Number.NaN;
+      return [clusters, distances];
     },
     steps(sql, inputs) {
       const axes = space.embedSql(sql, inputs).map((value, at) => [`citybike_axis_${at}`, value]);

@@ -15,8 +15,8 @@ export type Transform =
 export interface Space {
   dimensions: number;
   sphere?: number;
-  /** One array a feature, to points. */
-  embed(columns: ArrayLike<number>[]): Points;
+  /** One array a feature, to points. `room` spares a new array for them. */
+  embed(columns: ArrayLike<number>[], room?: Float64Array): Points;
   /** The same as SQL: an expression for each dimension. */
   embedSql(sql: Dialect, features: string[]): string[];
   /** A point, back in the features' own units. */
@@ -31,8 +31,8 @@ export function spaceOf(transform: Transform, featureCount: number): Space {
       : { mean: new Array<number>(featureCount).fill(0), scale: new Array<number>(featureCount).fill(1) };
   return {
     dimensions: featureCount,
-    embed(columns) {
-      const values = new Float64Array(columns[0].length * featureCount);
+    embed(columns, room) {
+      const values = arrayOf(columns[0].length * featureCount, room);
       for (const [axis, column] of columns.entries()) {
         spread(column, values.subarray(axis), featureCount, mean[axis], scale[axis]);
       }
@@ -46,6 +46,9 @@ export function spaceOf(transform: Transform, featureCount: number): Space {
   };
 }
 
+const arrayOf = (length: number, room?: Float64Array): Float64Array =>
+  room ? room.subarray(0, length) : new Float64Array(length);
+
 function spread(column: ArrayLike<number>, into: Float64Array, stride: number, shift: number, scale: number): void {
   if (shift === 0 && scale === 1) for (let row = 0; row < column.length; row++) into[row * stride] = column[row];
   else for (let row = 0; row < column.length; row++) into[row * stride] = (column[row] - shift) / scale;
@@ -56,9 +59,9 @@ function globe({ latitude, longitude }: Coordinates): Space {
   return {
     dimensions: 3,
     sphere: EARTH_RADIUS,
-    embed(columns) {
+    embed(columns, room) {
       const [latitudes, longitudes] = [columns[latitude], columns[longitude]];
-      const values = new Float64Array(latitudes.length * 3);
+      const values = arrayOf(latitudes.length * 3, room);
       for (let row = 0; row < latitudes.length; row++) {
         // One place must be one point: 180 is -180, and a pole has no longitude.
         const east = (longitudes[row] === -180 ? 180 : longitudes[row]) * RADIANS;
@@ -99,6 +102,14 @@ export function restoreRows(space: Space, values: Float64Array): number[][] {
 
 /** The distance that users see, from a squared straight-line one: metres along the ground on the globe. */
 export const distanceFrom = (squared: number, space: Space): number => Math.sqrt(reportedSquare(squared, space.sphere));
+
+/** As `distanceFrom`, in place. A square that is not finite gives NaN. */
+export function toDistances(squares: Float64Array, space: Space): Float64Array {
+  for (let row = 0; row < squares.length; row++) {
+    squares[row] = Number.isFinite(squares[row]) ? distanceFrom(squares[row], space) : Number.NaN;
+  }
+  return squares;
+}
 
 export function distanceFromSql(sql: Dialect, squared: string, space: Space): string {
   if (space.sphere === undefined) return `sqrt(${squared})`;

@@ -1,3 +1,4 @@
+import { BLOCK } from "./labeller.js";
 import { BUCKETS, bucketOf, chooseCut, hashRows } from "./split.js";
 import type { Moments } from "./transform.js";
 
@@ -46,24 +47,30 @@ function moveTestRowsLast(column: Float64Array, isTest: Uint8Array, held: Float6
   column.set(held.subarray(0, -1), trainCount);
 }
 
-/** Takes so many more rows, in the order that they came in. */
+/** Takes up to BLOCK more rows, in the order that they came in. They are good only until more are taken. */
 export type Replay = (count: number) => { features: Float64Array[]; isTest: Uint8Array };
 
 export function replayColumns(columns: Float64Array[], sides: Sides): Replay {
   const next = Int32Array.of(0, sides.trainCount);
+  const places = new Int32Array(BLOCK);
+  const blocks = columns.map(() => new Float64Array(BLOCK));
   let taken = 0;
   return (count) => {
     const isTest = sides.isTest.subarray(taken, taken + count);
-    const starts = next.slice();
     taken += count;
-    const features = columns.map((column) => {
-      const values = new Float64Array(count);
-      next.set(starts);
-      for (let row = 0; row < count; row++) values[row] = column[next[isTest[row]]++];
-      return values;
-    });
-    return { features, isTest };
+    findPlaces(isTest, next, places);
+    return { features: columns.map((column, at) => gather(column, places, blocks[at].subarray(0, count))), isTest };
   };
+}
+
+/** `next` holds the place of the next training row and of the next test row. */
+function findPlaces(isTest: Uint8Array, next: Int32Array, places: Int32Array): void {
+  for (let row = 0; row < isTest.length; row++) places[row] = next[isTest[row]]++;
+}
+
+function gather(column: Float64Array, places: Int32Array, values: Float64Array): Float64Array {
+  for (let row = 0; row < values.length; row++) values[row] = column[places[row]];
+  return values;
 }
 
 export function boundsOf(columns: Float64Array[]): { min: number[]; max: number[] } {

@@ -3,9 +3,11 @@ import { columnsBeside } from "../input/columns.js";
 import type { Features } from "../input/features.js";
 import type { Table } from "../input/table.js";
 import { CLUSTER_COLUMN, type Clustering, clusteringScorer, DISTANCE_COLUMN } from "../model/clustering.js";
+import { spaceOf, toDistances } from "../model/space.js";
 import { withColumns } from "../output/parquet/append.js";
-import type { NewColumn } from "../output/parquet/chunks.js";
+import type { NewColumn, NewValues } from "../output/parquet/chunks.js";
 import { saveChunks } from "../output/stream.js";
+import { BLOCK, labeller } from "./labeller.js";
 import type { TrainingSet } from "./set.js";
 import { BUCKET_COLUMN, bucketScorer } from "./split.js";
 
@@ -16,8 +18,6 @@ interface Predicting {
   set: TrainingSet;
 }
 
-/** Rows scored at once: few enough to stay in the cache. */
-const BLOCK = 4096;
 const ADDED = ["split", "prediction", "distance"];
 
 /** Writes the usable rows as Parquet, with `split`, `prediction` and `distance`. */
@@ -32,16 +32,21 @@ export async function writePredictions(job: Predicting, location: string, worksp
     { name: "prediction", type: "integer", values: [...model.centers.keys()] },
     { name: "distance", type: "double" },
   ];
-  const [nearest, take] = [clusteringScorer(model), set.replay()];
-  let outputs = columns.map(() => new Float64Array(0));
-  const next = (rows: number): Float64Array[] => {
+  const [label, take] = [labeller(model), set.replay()];
+  const space = spaceOf(model.transform, model.features.length);
+  let [sides, clusters, distances] = [new Int32Array(0), new Int32Array(0), new Float64Array(0)];
+  const next = (rows: number): NewValues[] => {
     workspace.signal.throwIfAborted();
-    if (rows > outputs[0].length) outputs = columns.map(() => new Float64Array(rows));
+    if (rows > sides.length)
+      [sides, clusters, distances] = [new Int32Array(rows), new Int32Array(rows), new Float64Array(rows)];
     for (let row = 0; row < rows; row += BLOCK) {
       const { features, isTest } = take(Math.min(BLOCK, rows - row));
-      for (const [at, values] of [isTest, ...nearest.apply(features)].entries()) outputs[at].set(values, row);
+      const { labels, squared } = label(features);
+      sides.set(isTest, row);
+      clusters.set(labels, row);
+      distances.set(toDistances(squared, space), row);
     }
-    return outputs.map((values) => values.subarray(0, rows));
+    return [sides, clusters, distances].map((values) => values.subarray(0, rows));
   };
   await saveChunks(withColumns(table.parquet, columns, next), location, workspace);
 }

@@ -1,25 +1,14 @@
 import type { Coordinates } from "../input/features.js";
-import { type Assignment, assign } from "../kmeans/assign.js";
-import type { Clustering } from "../model/clustering.js";
-import { distanceFrom, EARTH_RADIUS, embedRows, RADIANS, spaceOf } from "../model/space.js";
+import type { Assignment } from "../kmeans/assign.js";
+import { distanceFrom, EARTH_RADIUS, RADIANS, spaceOf } from "../model/space.js";
 import { compareRows } from "./columns.js";
+import { BLOCK, labeller, type Model } from "./labeller.js";
 import type { ClusterProfile } from "./set.js";
-
-type Model = Pick<Clustering, "transform" | "centers">;
-
-/** Rows are labelled a block at a time, so that memory does not grow with them. */
-const BLOCK = 4096;
 
 function* blocksOf(columns: Float64Array[]): Generator<Float64Array[]> {
   for (let start = 0; start < columns[0].length; start += BLOCK) {
     yield columns.map((column) => column.subarray(start, start + BLOCK));
   }
-}
-
-function labeller(model: Model): (block: Float64Array[]) => Assignment {
-  const space = spaceOf(model.transform, model.centers[0].length);
-  const centers = embedRows(space, model.centers).values;
-  return (block) => assign(space.embed(block), centers);
 }
 
 export function overlapOf(columns: Float64Array[], model: Model, previous: Model): number[][] {

@@ -140,3 +140,10 @@ referenceTest("on iris, the test error over seeds 1 to 20 averages at most 0.05,
   expect(errors.reduce((sum, error) => sum + error) / 20).toBeLessThanOrEqual(0.05);
   expect(Math.max(...errors)).toBeLessThanOrEqual(0.12);
 });
+
+test("a stray among coordinates is named in a warning", async () => {
+  const town = Array.from({ length: 60 }, (_, at) => ({ lat: 55.9 + at / 1e3, lon: -3.2, side: at < 30 ? "a" : "b" }));
+  const input = fileWith("town.json", [...town, { lat: 53.4, lon: -3, side: "a" }]);
+  const { logs } = await runCli(["classify", input, "--label", "side", "--output", temporaryFolder()]);
+  expect(logs).toContainEqual(expect.objectContaining({ strays: 1 }));
+});

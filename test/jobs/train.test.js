@@ -159,3 +159,14 @@ test("the predictions are the same whether or not the input also has an unusable
     parquetRows(join((await trainOn(rows, { k: 3, sweep: "none" })).location, "predictions.parquet"));
   expect(await predictionsOf([{ number: 0 }, ...exampleStations()])).toEqual(await predictionsOf(exampleStations()));
 });
+
+test.each([
+  ["north", { latitude: 59, longitude: -3.2 }],
+  ["south", { latitude: 53, longitude: -3.2 }],
+  ["east", { latitude: 55.9, longitude: 3.2 }],
+  ["west", { latitude: 55.9, longitude: -9 }],
+])("a stray to the %s is named in the summary", async (_, place) => {
+  const town = Array.from({ length: 60 }, (_, at) => ({ name: "s", latitude: 55.9 + at / 1e3, longitude: -3.2 }));
+  const { warnings } = await trainOn([...town, { name: "Depot", ...place }], { k: 2, sweep: "none" });
+  expect(warnings).toContainEqual(expect.stringContaining('record 61 "Depot"'));
+});

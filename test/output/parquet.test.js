@@ -43,7 +43,8 @@ test.each([
   let taken = 0;
   const next = (count) => {
     const numbers = Float64Array.from({ length: count }, () => taken++);
-    return [numbers.map((row) => row % 2), numbers.map((row) => (row * 31) % size), numbers.map((row) => row / 3)];
+    const places = Int32Array.from(numbers);
+    return [places.map((row) => row % 2), places.map((row) => (row * 31) % size), numbers.map((row) => row / 3)];
   };
   await writeFile(after, withColumns(before, columns, next));
   const expected = `SELECT *, ['é', ''][row % 2 + 1] AS side, ((row * 31) % ${size} - 1)::INTEGER AS zone, row / 3 AS gap

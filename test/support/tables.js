@@ -3,6 +3,7 @@ import { withWorkspace } from "../../src/engine/workspace.js";
 import { assembleFeatures } from "../../src/input/features.js";
 import { readTable } from "../../src/input/read.js";
 import { screenRows } from "../../src/input/rejects.js";
+import { warnOfStrays } from "../../src/input/strays.js";
 import { INPUT_OPTIONS } from "../../src/options/input.js";
 import { parseOptions } from "../../src/options/option.js";
 
@@ -39,6 +40,7 @@ export function sharedWorkspace() {
     const table = await shared.open(inputs, options);
     const features = await assembleFeatures(table, { ...request, coordinateOrder: options.coordinateOrder }, workspace);
     const screening = await screenRows(table, features, { location: rejects, maxRejected }, workspace);
+    await warnOfStrays(table, features, screening, workspace);
     const columns = await workspace.engine.numbers(
       `SELECT ${features.values.join(", ")} FROM ${table.relation} WHERE ${features.usable}`,
     );

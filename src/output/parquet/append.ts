@@ -1,6 +1,6 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { storageError } from "../../errors.js";
-import { chunkOf, type NewColumn, schemaElementOf, withLength } from "./chunks.js";
+import { chunkOf, lengthOf, type NewColumn, type NewValues, schemaElementOf, withLength } from "./chunks.js";
 import { decodeStruct, encode, fieldsOf, i32, i64, itemsOf, numberOf, type Struct, struct } from "./thrift.js";
 
 const MAGIC = Buffer.from("PAR1");
@@ -21,7 +21,7 @@ const DESCRIBED = { storedBytes: 7, pageOffsets: [9, 10, 11], bloomFilter: [14, 
 export async function* withColumns(
   path: string,
   columns: NewColumn[],
-  next: (rows: number) => Float64Array[],
+  next: (rows: number) => NewValues[],
 ): AsyncGenerator<Uint8Array> {
   const file = await open(path);
   try {
@@ -38,11 +38,11 @@ export async function* withColumns(
       for (let at = start; at < end; at += COPIED_AT_ONCE) yield readAt(file, at, copied.subarray(0, end - at));
       offset += end - start;
       for (const [at, values] of next(numberOf(group.get(GROUP.rows))).entries()) {
-        const { bytes, entry } = chunkOf(columns[at], values, offset);
+        const { pieces, entry } = chunkOf(columns[at], values, offset);
         chunks.push(entry);
-        group.set(GROUP.bytes, i64(numberOf(group.get(GROUP.bytes)) + bytes.length));
-        offset += bytes.length;
-        yield bytes;
+        group.set(GROUP.bytes, i64(numberOf(group.get(GROUP.bytes)) + lengthOf(pieces)));
+        offset += lengthOf(pieces);
+        yield* pieces;
       }
       group.set(GROUP.offset, i64(groupOffset)).set(GROUP.storedBytes, i64(offset - groupOffset));
     }
