@@ -1,5 +1,5 @@
 // What a suite is given: cached data, contenders, a race between them, and rows of the table.
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { text } from "node:stream/consumers";
@@ -44,6 +44,8 @@ export function openBench({ python, rounds, rows }) {
       rmSync(partial, { recursive: true, force: true });
       await write(partial);
       renameSync(partial, path);
+      // Otherwise the first contender that syncs its outputs would wait for this file too.
+      execFileSync("sync");
       return path;
     },
 
