@@ -12,7 +12,9 @@ import { columnTypeOf, toValue } from "./values.js";
 import { readDoubles, registerScorer } from "./vectors.js";
 
 const COPY_OPTIONS: Record<FileFormat, string> = {
-  parquet: "FORMAT parquet, COMPRESSION snappy",
+  // Enough for a large city's station names. With the default, a fifth of a conversion goes on dictionaries that are
+  // given up when they overflow.
+  parquet: "FORMAT parquet, COMPRESSION snappy, DICTIONARY_SIZE_LIMIT 8192",
   csv: "FORMAT csv, HEADER true",
   jsonl: "FORMAT json",
 };
