@@ -90,9 +90,10 @@ async function trainInto(
   const gates = checkGates(succession, screening.used, current, settings);
 
   progress("Predicting");
-  await writePredictions({ table, features, set, model }, draft.file("predictions.parquet"), workspace);
+  const job = { table, features, set, model };
+  const profiles = await writePredictions(job, draft.file("predictions.parquet"), workspace);
   draft.finished("predictions.parquet");
-  const members = await describeMembers({ table, features, set, model }, sample, workspace);
+  const members = await describeMembers(job, { profiles, sample }, workspace);
 
   progress("Saving");
   const sources = await table.sources();

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { rm, writeFile } from "node:fs/promises";
+import { type FileHandle, open, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Writable } from "node:stream";
 import type { Workspace } from "../engine/workspace.js";
@@ -9,13 +9,38 @@ import { isLocal } from "../storage/location.js";
 
 export type Chunks = AsyncIterable<string | Uint8Array>;
 
-/** Writes text of any length to a location, in one step and in little memory. */
+/**
+ * Writes text of any length to a location, in one step and in little memory. A chunk is written while the next is
+ * being made, so its bytes must stay as they are until the one after that is asked for.
+ */
 export async function saveChunks(chunks: Chunks, location: string, { scratch, storage }: Workspace): Promise<void> {
   const path = isLocal(location) ? location : join(scratch, randomUUID());
-  await replaceFile(path, (temporary) => writeFile(temporary, chunks));
+  await replaceFile(path, (temporary) => writeChunks(chunks, temporary));
   if (isLocal(location)) return;
   await storage.upload(path, location);
   await rm(path);
+}
+
+async function writeChunks(chunks: Chunks, path: string): Promise<void> {
+  const file = await open(path, "w");
+  let writing = Promise.resolve();
+  try {
+    for await (const chunk of chunks) {
+      await writing;
+      writing = writeWhole(file, typeof chunk === "string" ? Buffer.from(chunk) : chunk);
+      // A failure is heard of once the next chunk is made.
+      writing.catch(() => {});
+    }
+    await writing;
+  } finally {
+    await writing.catch(() => {});
+    await file.close();
+  }
+}
+
+// Node's writeFile takes a large chunk in pieces, and each would wait for this thread.
+async function writeWhole(file: FileHandle, bytes: Uint8Array): Promise<void> {
+  for (let done = 0; done < bytes.length; ) done += (await file.write(bytes, done)).bytesWritten;
 }
 
 /** Waits for the reader to take each chunk before it asks for the next, and leaves the stream open. */

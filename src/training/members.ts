@@ -4,7 +4,7 @@ import type { Features } from "../input/features.js";
 import type { Table } from "../input/table.js";
 import { type Clustering, clusteringScorer } from "../model/clustering.js";
 import { type ClusterSummary, type Picture, SAMPLE_SIZE } from "../model/summary.js";
-import type { TrainingSet } from "./set.js";
+import type { ClusterProfile, TrainingSet } from "./set.js";
 
 /** Who is in each cluster, for the summary and the report. */
 export interface Members {
@@ -15,10 +15,9 @@ export interface Members {
 
 export async function describeMembers(
   { table, features, set, model }: { table: Table; features: Features; set: TrainingSet; model: Clustering },
-  sample: number[][],
+  { profiles, sample }: { profiles: ClusterProfile[]; sample: number[][] },
   workspace: Workspace,
 ): Promise<Members> {
-  const profiles = await set.profile(model.centers);
   const sampleIsWhole = set.counts.train + set.counts.test <= SAMPLE_SIZE;
   const wanted = sampleIsWhole ? null : profiles.flatMap(({ nearest }) => (nearest ? [nearest] : []));
   const names = await lookUpNames(table, features, wanted, workspace);

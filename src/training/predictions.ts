@@ -8,7 +8,8 @@ import { withColumns } from "../output/parquet/append.js";
 import type { NewColumn, NewValues } from "../output/parquet/chunks.js";
 import { saveChunks } from "../output/stream.js";
 import { BLOCK, labeller } from "./labeller.js";
-import type { TrainingSet } from "./set.js";
+import { profiler } from "./profile.js";
+import type { ClusterProfile, TrainingSet } from "./set.js";
 import { BUCKET_COLUMN, bucketScorer } from "./split.js";
 
 interface Predicting {
@@ -20,19 +21,26 @@ interface Predicting {
 
 const ADDED = ["split", "prediction", "distance"];
 
-/** Writes the usable rows as Parquet, with `split`, `prediction` and `distance`. */
-export async function writePredictions(job: Predicting, location: string, workspace: Workspace): Promise<void> {
+/** Writes the usable rows as Parquet, with `split`, `prediction` and `distance`, and profiles the clusters. */
+export async function writePredictions(
+  job: Predicting,
+  location: string,
+  workspace: Workspace,
+): Promise<ClusterProfile[]> {
   const { table, model, set } = job;
   const keepsEveryRow = set.counts.train + set.counts.test === table.rowCount;
   const keepsEveryName = !table.columns.some(({ name }) => ADDED.includes(name.toLowerCase()));
-  if (!table.parquet || !set.replay || !keepsEveryRow || !keepsEveryName) return writeAfresh(job, location, workspace);
+  if (!table.parquet || !set.replay || !keepsEveryRow || !keepsEveryName) {
+    await writeAfresh(job, location, workspace);
+    return set.profile(model.centers);
+  }
 
   const columns: NewColumn[] = [
     { name: "split", type: "text", values: ["train", "test"] },
     { name: "prediction", type: "integer", values: [...model.centers.keys()] },
     { name: "distance", type: "double" },
   ];
-  const [label, take] = [labeller(model), set.replay()];
+  const [label, take, profiles] = [labeller(model), set.replay(), profiler(model, model.coordinates)];
   const space = spaceOf(model.transform, model.features.length);
   let [sides, clusters, distances] = [new Int32Array(0), new Int32Array(0), new Float64Array(0)];
   const next = (rows: number): NewValues[] => {
@@ -41,14 +49,16 @@ export async function writePredictions(job: Predicting, location: string, worksp
       [sides, clusters, distances] = [new Int32Array(rows), new Int32Array(rows), new Float64Array(rows)];
     for (let row = 0; row < rows; row += BLOCK) {
       const { features, isTest } = take(Math.min(BLOCK, rows - row));
-      const { labels, squared } = label(features);
+      const assigned = label(features);
+      profiles.add(features, assigned);
       sides.set(isTest, row);
-      clusters.set(labels, row);
-      distances.set(toDistances(squared, space), row);
+      clusters.set(assigned.labels, row);
+      distances.set(toDistances(assigned.squared, space), row);
     }
     return [sides, clusters, distances].map((values) => values.subarray(0, rows));
   };
   await saveChunks(withColumns(table.parquet, columns, next), location, workspace);
+  return profiles.finish();
 }
 
 async function writeAfresh(

@@ -29,24 +29,38 @@ interface Extremes {
   nearest: (number[] | null)[];
 }
 
-export function profileOf(columns: Float64Array[], model: Model, coordinates: Coordinates | null): ClusterProfile[] {
+/** Gathers each cluster's profile from labelled rows, in any order. */
+export interface Profiler {
+  add(block: Float64Array[], assigned: Assignment): void;
+  finish(): ClusterProfile[];
+}
+
+export function profiler(model: Model, coordinates: Coordinates | null): Profiler {
   const k = model.centers.length;
   const [sizes, furthest, haversines] = [new Float64Array(k), new Float64Array(k), new Float64Array(k)];
   const closest = new Float64Array(k).fill(Number.POSITIVE_INFINITY);
   const nearest = new Array<number[] | null>(k).fill(null);
-  const label = labeller(model);
-  for (const block of blocksOf(columns)) {
-    const assigned = label(block);
-    noteExtremes({ sizes, furthest, closest, nearest }, block, assigned);
-    if (coordinates) widenOnGround(haversines, block, assigned.labels, model.centers, coordinates);
-  }
-  const space = spaceOf(model.transform, columns.length);
-  return model.centers.map((_, cluster) => ({
-    size: sizes[cluster],
-    radius: distanceFrom(furthest[cluster], space),
-    radiusMetres: coordinates && 2 * EARTH_RADIUS * Math.asin(Math.sqrt(Math.min(1, haversines[cluster]))),
-    nearest: nearest[cluster],
-  }));
+  const space = spaceOf(model.transform, model.centers[0].length);
+  const ground = coordinates && groundOf(model.centers, coordinates);
+  return {
+    add(block, assigned) {
+      noteExtremes({ sizes, furthest, closest, nearest }, block, assigned);
+      if (ground) widenOnGround(haversines, block, assigned.labels, ground);
+    },
+    finish: () =>
+      model.centers.map((_, cluster) => ({
+        size: sizes[cluster],
+        radius: distanceFrom(furthest[cluster], space),
+        radiusMetres: ground && 2 * EARTH_RADIUS * Math.asin(Math.sqrt(Math.min(1, haversines[cluster]))),
+        nearest: nearest[cluster],
+      })),
+  };
+}
+
+export function profileOf(columns: Float64Array[], model: Model, coordinates: Coordinates | null): ClusterProfile[] {
+  const [label, { add, finish }] = [labeller(model), profiler(model, coordinates)];
+  for (const block of blocksOf(columns)) add(block, label(block));
+  return finish();
 }
 
 const rowOf = (block: Float64Array[], row: number): number[] => block.map((column) => column[row]);
@@ -65,17 +79,19 @@ function noteExtremes(extremes: Extremes, block: Float64Array[], { labels, squar
   }
 }
 
-/** Raises each cluster's greatest haversine from its centre to cover the block's rows. */
-function widenOnGround(
-  haversines: Float64Array,
-  block: Float64Array[],
-  labels: Int32Array,
-  centers: number[][],
-  { latitude, longitude }: Coordinates,
-): void {
-  const [latitudes, longitudes] = [block[latitude], block[longitude]];
+/** Which features are the coordinates, and each centre's place with the cosine of its latitude. */
+type Ground = Coordinates & Record<"norths" | "easts" | "cosines", Float64Array>;
+
+function groundOf(centers: number[][], { latitude, longitude }: Coordinates): Ground {
   const [norths, easts] = [latitude, longitude].map((axis) => Float64Array.from(centers, (center) => center[axis]));
-  const cosines = norths.map((north) => Math.cos(north * RADIANS));
+  return { latitude, longitude, norths, easts, cosines: norths.map((north) => Math.cos(north * RADIANS)) };
+}
+
+/** Raises each cluster's greatest haversine from its centre to cover the block's rows. */
+function widenOnGround(haversines: Float64Array, block: Float64Array[], labels: Int32Array, ground: Ground): void {
+  const { norths, easts, cosines } = ground;
+  const latitudes = block[ground.latitude];
+  const longitudes = block[ground.longitude];
   for (let row = 0; row < labels.length; row++) {
     const cluster = labels[row];
     const north = ((latitudes[row] - norths[cluster]) * RADIANS) / 2;

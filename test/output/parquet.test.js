@@ -11,13 +11,13 @@ const EVERY_KIND = `SELECT range AS row, 'station ' || range % 7 AS name, nullif
   {'lat': range / 3, 'tags': [range, -range]} AS nested, (range / 8)::DECIMAL(20, 3) AS price,
   (range % 9)::TINYINT AS small, '2026-01-01 00:00:00+00'::TIMESTAMPTZ AS moment, uuid '00000000-0000-0000-0000-000000000001' AS id`;
 
-async function written(rows) {
+async function written(rows, select = EVERY_KIND, groupRows = 2048) {
   const instance = await DuckDBInstance.create();
   onTestFinished(() => instance.closeSync());
   const connection = await instance.connect();
   const query = async (sql, ...values) => (await connection.runAndReadAll(sql, values)).getRowsJson();
   const [before, after] = ["before.parquet", "after.parquet"].map((name) => join(temporaryFolder(), name));
-  await query(`COPY (${EVERY_KIND} FROM range(${rows})) TO $1 (FORMAT parquet, ROW_GROUP_SIZE 2048)`, before);
+  await query(`COPY (${select} FROM range(${rows})) TO $1 (FORMAT parquet, ROW_GROUP_SIZE ${groupRows})`, before);
   return { query, before, after };
 }
 
@@ -53,4 +53,32 @@ test.each([
   expect(await query("DESCRIBE FROM read_parquet($1)", after)).toEqual(await query(`DESCRIBE ${expected}`, before));
   const filtered = "SELECT count(*) FROM read_parquet($1) WHERE name = 'station 0' AND row > 2500";
   expect(await query(filtered, after)).toEqual(await query(filtered, before));
+});
+
+test("a piece is still good once the next has been made, in row groups of many pieces", async () => {
+  const wide = `SELECT range AS row, ${Array.from({ length: 40 }, (_, at) => `hash(range, ${at}) AS c${at}`)}`;
+  const { query, before, after } = await written(3 * 65_536, wide, 65_536);
+  const [[groups, smallest]] = await query(
+    "SELECT count(DISTINCT row_group_id)::INT, min(row_group_bytes)::INT FROM parquet_metadata($1)",
+    before,
+  );
+  expect([groups, smallest > 16 << 20]).toEqual([3, true]);
+  const reused = new Float64Array(65_536);
+  let taken = 0;
+  const next = (count) => {
+    for (let row = 0; row < count; row++) reused[row] = taken++;
+    return [reused.subarray(0, count)];
+  };
+  async function* late(pieces) {
+    let held = new Uint8Array();
+    for await (const piece of pieces) {
+      yield held;
+      held = piece;
+    }
+    yield held;
+  }
+  await writeFile(after, late(withColumns(before, [{ name: "place", type: "double" }], next)));
+  const differing =
+    "SELECT count(*)::INT FROM (SELECT *, row::DOUBLE FROM read_parquet($1) EXCEPT FROM read_parquet($2))";
+  expect(await query(differing, before, after)).toEqual([[0]]);
 });

@@ -4,7 +4,7 @@ import { chunkOf, lengthOf, type NewColumn, type NewValues, schemaElementOf, wit
 import { decodeStruct, encode, fieldsOf, i32, i64, itemsOf, numberOf, type Struct, struct } from "./thrift.js";
 
 const MAGIC = Buffer.from("PAR1");
-const COPIED_AT_ONCE = 2 << 20;
+const COPIED_AT_ONCE = 8 << 20;
 
 // Field ids in Parquet's own parquet.thrift.
 const FILE = { schema: 2, rowGroups: 4, columnOrders: 7 };
@@ -15,8 +15,8 @@ const DESCRIBED = { storedBytes: 7, pageOffsets: [9, 10, 11], bloomFilter: [14, 
 
 /**
  * The bytes of a Parquet file with columns added. Its own columns are copied as they are stored, which is several
- * times quicker than decoding and compressing them again. `next` gives the new columns' values for so many more rows.
- * Each piece is good only until the next is asked for.
+ * times quicker than decoding and compressing them again. `next` gives the new columns' values for so many more rows,
+ * and may reuse its arrays. A piece is good until the second after it is asked for.
  */
 export async function* withColumns(
   path: string,
@@ -28,14 +28,16 @@ export async function* withColumns(
     const { size } = await file.stat();
     const footerBytes = (await readAt(file, size - 8, Buffer.alloc(4))).readUInt32LE();
     const footer = decodeStruct(await readAt(file, size - 8 - footerBytes, Buffer.alloc(footerBytes)));
-    const copied = Buffer.allocUnsafe(Math.min(size, COPIED_AT_ONCE));
+    const buffers = [0, 1].map(() => Buffer.allocUnsafe(Math.min(size, COPIED_AT_ONCE)));
     let offset = MAGIC.length;
     yield MAGIC;
     for (const group of itemsOf(fieldsOf(footer).get(FILE.rowGroups)).map(fieldsOf)) {
       const chunks = itemsOf(group.get(GROUP.columns));
       const groupOffset = offset;
       const { start, end } = moveChunks(chunks.map(fieldsOf), offset);
-      for (let at = start; at < end; at += COPIED_AT_ONCE) yield readAt(file, at, copied.subarray(0, end - at));
+      for (let at = start, turn = 0; at < end; at += COPIED_AT_ONCE, turn ^= 1) {
+        yield readAt(file, at, buffers[turn].subarray(0, end - at));
+      }
       offset += end - start;
       for (const [at, values] of next(numberOf(group.get(GROUP.rows))).entries()) {
         const { pieces, entry } = chunkOf(columns[at], values, offset);
