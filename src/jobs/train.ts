@@ -5,7 +5,7 @@ import { readTable } from "../input/read.js";
 import { screenRows } from "../input/rejects.js";
 import { warnOfStrays } from "../input/strays.js";
 import type { Clustering } from "../model/clustering.js";
-import { SAMPLE_SIZE, type Summary } from "../model/summary.js";
+import type { Summary } from "../model/summary.js";
 import { type Draft, startVersion } from "../model/versions.js";
 import { parseTrainOptions, type TrainOptions, type TrainSettings } from "../options/train.js";
 import { checkGates, checkLengths } from "../training/gates.js";
@@ -64,9 +64,8 @@ async function trainInto(
   const set = await openTrainingSet(table, features, settings, workspace);
   await warnOfStrays(table, features, { used: screening.used, bounds: set.bounds }, workspace);
   log.info(set.counts, `Split the usable rows: ${set.counts.train} to train on, ${set.counts.test} to test.`);
-  const sample = await set.sample(SAMPLE_SIZE);
   if (features.coordinates && settings.distance === "euclidean") {
-    warnOfDegrees(features.coordinates, { sample, bounds: set.bounds }, log);
+    warnOfDegrees(features.coordinates, set, log);
   }
 
   progress("Sweeping k");
@@ -93,7 +92,7 @@ async function trainInto(
   const job = { table, features, set, model };
   const profiles = await writePredictions(job, draft.file("predictions.parquet"), workspace);
   draft.finished("predictions.parquet");
-  const members = await describeMembers(job, { profiles, sample }, workspace);
+  const members = await describeMembers(job, profiles, workspace);
 
   progress("Saving");
   const sources = await table.sources();

@@ -1,5 +1,5 @@
 import { BLOCK } from "./labeller.js";
-import { BUCKETS, bucketOf, chooseCut, hashRows } from "./split.js";
+import { BUCKETS, bucketOf, chooseCut } from "./split.js";
 import type { Moments } from "./transform.js";
 
 export interface Sides {
@@ -9,11 +9,10 @@ export interface Sides {
   isTest: Uint8Array;
 }
 
-/** Moves the training rows to the front, in place. The first `featureCount` columns decide a row's side. */
-export function splitColumns(columns: Float64Array[], featureCount: number, seed: number, fraction: number): Sides {
+/** Moves the training rows to the front, in place. A row's hash decides its side. */
+export function splitColumns(columns: Float64Array[], hashes: Int32Array, fraction: number): Sides {
   const count = columns[0].length;
   if (fraction === 0) return { trainCount: count, cut: 0, isTest: new Uint8Array(count) };
-  const hashes = hashRows(columns.slice(0, featureCount), seed);
   const histogram = histogramOf(hashes);
   const cut = chooseCut(histogram, fraction);
   const isTest = sidesOf(hashes, cut);
@@ -122,13 +121,9 @@ export function momentsOf(columns: Float64Array[], weights: Float64Array | undef
 export const compareRows = (a: number[], b: number[]): number =>
   a.reduce((order, value, at) => order || value - b[at], 0);
 
-/** Any value but the split's own, so that the sample is not all from one side. */
-const SAMPLE_SEED = -7919;
-
-/** The rows with the lowest hashes: a fair sample that does not depend on their order. */
-export function sampleRows(columns: Float64Array[], limit: number): number[][] {
+/** The rows with the lowest hashes: a fair sample that does not depend on their order. The split goes by other bits. */
+export function sampleRows(columns: Float64Array[], hashes: Int32Array, limit: number): number[][] {
   const count = columns[0].length;
-  const hashes = hashRows(columns, SAMPLE_SEED);
   const ceiling = ((1.2 * limit) / count) * 2 ** 32;
   const chosen = new Map<number, number>();
   const rowAt = (row: number): number[] => columns.map((column) => column[row]);

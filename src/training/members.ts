@@ -15,9 +15,10 @@ export interface Members {
 
 export async function describeMembers(
   { table, features, set, model }: { table: Table; features: Features; set: TrainingSet; model: Clustering },
-  { profiles, sample }: { profiles: ClusterProfile[]; sample: number[][] },
+  profiles: ClusterProfile[],
   workspace: Workspace,
 ): Promise<Members> {
+  const { sample } = set;
   const sampleIsWhole = set.counts.train + set.counts.test <= SAMPLE_SIZE;
   const wanted = sampleIsWhole ? null : profiles.flatMap(({ nearest }) => (nearest ? [nearest] : []));
   const names = await lookUpNames(table, features, wanted, workspace);
@@ -59,11 +60,12 @@ async function lookUpNames(
   const values = features.values.map((value, at) => `${value} AS ${aliases[at]}`);
   const usable = `SELECT ${values.join(", ")}, ${name} AS name FROM ${table.relation} WHERE ${features.usable}`;
   const among = wanted
-    ? aliases.map((alias, at) => ` AND ${alias} IN (${wanted.map((row) => sql.number(row[at])).join(", ")})`)
-    : [];
+    ? aliases.map((alias, at) => `${alias} IN (${wanted.map((row) => sql.number(row[at])).join(", ")})`)
+    : ["true"];
   const rows = await engine.rows(
     `SELECT ${aliases.join(", ")}, min(name) AS name FROM (${usable}) AS usable ` +
-      `WHERE name IS NOT NULL${among.join("")} GROUP BY ${aliases.join(", ")}`,
+      `WHERE ${among.join(" AND ")} GROUP BY ${aliases.join(", ")}`,
   );
-  return new Map(rows.map((row) => [aliases.map((alias) => row[alias]).join(), String(row.name)]));
+  const named = rows.filter((row) => row.name !== null);
+  return new Map(named.map((row) => [aliases.map((alias) => row[alias]).join(), String(row.name)]));
 }

@@ -7,10 +7,12 @@ import { fitAll, fitFrom, type SearchOptions } from "../kmeans/fit.js";
 import { countDistinct, type Points } from "../kmeans/points.js";
 import { solverFor } from "../kmeans/solver.js";
 import { embedRows, restoreRows, spaceOf } from "../model/space.js";
+import { SAMPLE_SIZE } from "../model/summary.js";
 import type { TrainSettings } from "../options/train.js";
 import { boundsOf, momentsOf, replayColumns, sampleRows, splitColumns } from "./columns.js";
 import { overlapOf, profileOf } from "./profile.js";
 import type { TrainingSet } from "./set.js";
+import { hashRows } from "./split.js";
 import { fitTransform } from "./transform.js";
 
 const SLOW_FOR_ML_KMEANS = 100_000;
@@ -26,9 +28,11 @@ export async function loadIntoMemory(
   const featureCount = features.values.length;
   const selected = features.weight ? [...features.values, features.weight] : features.values;
   const loaded = await engine.numbers(`SELECT ${selected.join(", ")} FROM ${table.relation} WHERE ${features.usable}`);
-  const sides = splitColumns(loaded, featureCount, seed, settings.testFraction);
-  const { trainCount, cut } = sides;
   const columns = loaded.slice(0, featureCount);
+  const hashes = hashRows(columns, seed);
+  const sample = sampleRows(columns, hashes, SAMPLE_SIZE);
+  const sides = splitColumns(loaded, hashes, settings.testFraction);
+  const { trainCount, cut } = sides;
   const weights = loaded.at(featureCount);
   const count = columns[0].length;
 
@@ -79,7 +83,7 @@ export async function loadIntoMemory(
     },
     overlap: async (centers, previous) => overlapOf(columns, { transform, centers }, previous),
     profile: async (centers) => profileOf(columns, { transform, centers }, features.coordinates),
-    sample: async (limit) => sampleRows(columns, limit),
+    sample,
     replay: () => replayColumns(columns, sides),
   };
 }

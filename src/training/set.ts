@@ -32,6 +32,8 @@ export interface TrainingSet {
   transform: Transform;
   /** The least and greatest value of each feature, over every row. */
   bounds: { min: number[]; max: number[] };
+  /** The feature values of at most SAMPLE_SIZE rows, whatever their order; of every row where they fit. */
+  sample: number[][];
   /** How many different points carry weight, counting no further than `limit`. */
   countDistinct(rows: Rows, limit: number): Promise<number>;
   /** The best centres found for each k; `ks` rise. */
@@ -45,8 +47,6 @@ export interface TrainingSet {
   overlap(centers: Centers, previous: Pick<Clustering, "transform" | "centers">): Promise<number[][]>;
   /** Each cluster, over every row. */
   profile(centers: Centers): Promise<ClusterProfile[]>;
-  /** The feature values of at most `limit` rows, whatever their order; of every row where they fit. */
-  sample(limit: number): Promise<number[][]>;
   /** The rows again from the first, where this process holds them. */
   replay?(): Replay;
 }

@@ -1,12 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { momentsOf, sampleRows, splitColumns } from "../../src/training/columns.ts";
+import { hashRows } from "../../src/training/split.ts";
 
 const counting = (count) => Float64Array.from({ length: count }, (_, at) => at);
 
 function testRowsOf(values, seed, fraction) {
   const column = Float64Array.from(values);
-  return [...column.subarray(splitColumns([column], 1, seed, fraction).trainCount).sort()];
+  return [...column.subarray(splitColumns([column], hashRows([column], seed), fraction).trainCount).sort()];
 }
 
 test("the split is as near the fraction as rows allow, and another seed holds out other rows", () => {
@@ -39,10 +40,18 @@ test("mean and deviation are the same to the last bit in any order, and right at
   expect(moments.deviation[0]).toBeCloseTo(Math.sqrt((10_001 * 10_002) / 12) / 8, 9);
 });
 
+const sampleOf = (column) => sampleRows([column], hashRows([column], 1), 1000);
+
 test("the sample ignores order, spreads over the rows, and finds the rare points among repeats", () => {
-  const sample = sampleRows([counting(100_000)], 1000);
-  expect(sampleRows([counting(100_000).reverse()], 1000)).toEqual(sample);
+  const sample = sampleOf(counting(100_000));
+  expect(sampleOf(counting(100_000).reverse())).toEqual(sample);
   expect(sample).toHaveLength(1000);
   expect(Math.abs(sample.filter(([value]) => value < 50_000).length - 500)).toBeLessThan(60);
-  expect(sampleRows([counting(100_000).map((at) => (at < 50 ? at : 0))], 1000)).toHaveLength(50);
+  expect(sampleOf(counting(100_000).map((at) => (at < 50 ? at : 0)))).toHaveLength(50);
+});
+
+test("the sample takes its share from each side of the split", () => {
+  const held = new Set(testRowsOf(counting(100_000), 1, 0.3));
+  const fromTest = sampleOf(counting(100_000)).filter(([value]) => held.has(value));
+  expect(Math.abs(fromTest.length - 300)).toBeLessThan(50);
 });

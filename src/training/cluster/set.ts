@@ -118,7 +118,7 @@ export async function leaveOnCluster(
     },
     overlap: (centers, previous) => overlapOnCluster(cloud, centers, previous),
     profile: (centers) => profileOnCluster(cloud, centers, features.coordinates),
-    sample: async (limit) => sample.slice(0, limit),
+    sample: sample.slice(0, SAMPLE_SIZE),
   };
 }
 
