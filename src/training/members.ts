@@ -60,12 +60,11 @@ async function lookUpNames(
   const values = features.values.map((value, at) => `${value} AS ${aliases[at]}`);
   const usable = `SELECT ${values.join(", ")}, ${name} AS name FROM ${table.relation} WHERE ${features.usable}`;
   const among = wanted
-    ? aliases.map((alias, at) => `${alias} IN (${wanted.map((row) => sql.number(row[at])).join(", ")})`)
-    : ["true"];
+    ? aliases.map((alias, at) => ` AND ${alias} IN (${wanted.map((row) => sql.number(row[at])).join(", ")})`)
+    : [];
   const rows = await engine.rows(
     `SELECT ${aliases.join(", ")}, min(name) AS name FROM (${usable}) AS usable ` +
-      `WHERE ${among.join(" AND ")} GROUP BY ${aliases.join(", ")}`,
+      `WHERE name IS NOT NULL${among.join("")} GROUP BY ${aliases.join(", ")}`,
   );
-  const named = rows.filter((row) => row.name !== null);
-  return new Map(named.map((row) => [aliases.map((alias) => row[alias]).join(), String(row.name)]));
+  return new Map(rows.map((row) => [aliases.map((alias) => row[alias]).join(), String(row.name)]));
 }
