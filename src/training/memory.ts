@@ -30,6 +30,7 @@ export async function loadIntoMemory(
   const loaded = await engine.numbers(`SELECT ${selected.join(", ")} FROM ${table.relation} WHERE ${features.usable}`);
   const columns = loaded.slice(0, featureCount);
   const hashes = hashRows(columns, seed);
+  // Before the split moves the rows away from their hashes.
   const sample = sampleRows(columns, hashes, SAMPLE_SIZE);
   const sides = splitColumns(loaded, hashes, settings.testFraction);
   const { trainCount, cut } = sides;
